@@ -1,0 +1,149 @@
+"""HiGHS, through highspy."""
+
+from typing import Any
+
+from tolbench_solvers.errors import Unsupported
+from tolbench_solvers.model import Feature, Kind, Model
+from tolbench_solvers.result import Result, Status
+from tolbench_solvers.setting import Parameter, Setting, Tolerances
+from tolbench_solvers.solver import Solver
+
+_TOLERANCE = "mip_feasibility_tolerance"
+_INTEGRALITY = dict(zip(Kind, (0, 1, 1, 2, 3), strict=True))
+_STATUSES = {
+    7: Status.OPTIMAL,
+    8: Status.INFEASIBLE,
+    9: Status.UNBOUNDED,
+    10: Status.UNBOUNDED,
+    13: Status.TIMEOUT,
+}
+_ROW_WISE = 2
+
+_SCRIPT = """
+import highspy
+
+def solve():
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, **PARAMETERS}.items():
+        assert highs.setOptionValue(name, value) == highspy.HighsStatus.kOk, name
+    types = {"continuous": 0, "binary": 1, "integer": 1, "semicontinuous": 2, "semiinteger": 3}
+    _, lower, upper, kinds, costs = zip(*VARIABLES)
+    starts, index, entries = [], [], []
+    for _, terms, _, _ in ROWS:
+        starts.append(len(index))
+        index += terms
+        entries += terms.values()
+    loaded = highs.passModel(
+        len(costs), len(ROWS), len(index), 2, -1 if MAXIMIZE else 1, OFFSET, costs, lower, upper,
+        [row[2] for row in ROWS], [row[3] for row in ROWS], starts, index, entries,
+        [types[kind] for kind in kinds])
+    if loaded == highspy.HighsStatus.kError:
+        return "error", None
+    highs.run()
+    names = {7: "optimal", 8: "infeasible", 9: "infeasible or unbounded", 10: "unbounded",
+             13: "timeout"}
+    solution = highs.getSolution()
+    status = names.get(int(highs.getModelStatus()), "error")
+    return status, list(solution.col_value) if solution.value_valid else None
+"""
+
+
+class Highs(Solver):
+    name = "highs"
+    package = "highspy"
+    features = frozenset({Feature.SEMICONTINUOUS})
+    publishable = True
+    script = _SCRIPT
+
+    @classmethod
+    def version(cls) -> str:
+        import highspy
+
+        # Ask the loaded library: package metadata can describe another copy on the path.
+        library: Any = highspy
+        return str(library.Highs().version())
+
+    def translate(self, setting: Setting) -> dict[str, Parameter]:
+        if setting.careful:
+            raise Unsupported("highs has no numeric-care switches")
+        wanted: dict[str, Parameter | None] = {
+            "threads": 1,
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": 0.0,
+            "time_limit": float(setting.time_limit),
+            "presolve": None if setting.presolve else "off",
+            # primal_feasibility_tolerance has no effect on a MIP.
+            _TOLERANCE: setting.shared_tolerance(f"HiGHS's {_TOLERANCE}"),
+            "random_seed": setting.seed,
+        }
+        return {name: value for name, value in wanted.items() if value is not None}
+
+    def open(self) -> None:
+        import highspy
+
+        library: Any = highspy
+        self._failed = library.HighsStatus.kError
+        self._highs = library.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        # The thread count is fixed per process at the first solve, until this reset.
+        library.Highs.resetGlobalScheduler(True)
+
+    def set_parameter(self, name: str, value: Parameter) -> Parameter:
+        if self._highs.setOptionValue(name, value) == self._failed:
+            raise ValueError("unknown option, or a value of the wrong type or out of range")
+        return self._option(name)
+
+    def _option(self, name: str) -> Parameter:
+        value: Parameter = self._highs.getOptionValue(name)[1]
+        return value
+
+    def tolerances(self) -> Tolerances:
+        tolerance = float(self._option(_TOLERANCE))
+        return Tolerances(tolerance, tolerance, drop=float(self._option("small_matrix_value")))
+
+    def run(self, model: Model[float]) -> Result:
+        highs = self._highs
+        starts: list[int] = []
+        index: list[int] = []
+        entries: list[float] = []
+        for row in model.rows:
+            starts.append(len(index))
+            index += row.columns
+            entries += row.coefficients
+        _, lower, upper, kinds = zip(*model.variables, strict=True)
+        loaded = highs.passModel(
+            len(lower),
+            len(starts),
+            len(index),
+            _ROW_WISE,
+            -1 if model.maximize else 1,
+            model.offset,
+            model.costs,
+            lower,
+            upper,
+            [row.lower for row in model.rows],
+            [row.upper for row in model.rows],
+            starts,
+            index,
+            entries,
+            [_INTEGRALITY[kind] for kind in kinds],
+        )
+        if loaded == self._failed:
+            raise ValueError("HiGHS refused to load the model; a coefficient may be too large")
+        dropped = len(entries) - entries.count(0.0) - highs.getNumNz()
+        failed = highs.run() == self._failed
+        code = highs.getModelStatus()
+        status = Status.ERROR if failed else _STATUSES.get(int(code), Status.ERROR)
+        if status is Status.ERROR:
+            return Result(status, message=f"HiGHS status {code.name}", dropped=dropped)
+        solution = highs.getSolution()
+        # Without a solution HiGHS hands back zeros.
+        if not solution.value_valid or status not in (Status.OPTIMAL, Status.TIMEOUT):
+            return Result(status, dropped=dropped)
+        return Result(status, solution.col_value, highs.getObjectiveValue(), 0.0, "", dropped)
+
+    def close(self) -> None:
+        self._highs.clearModel()
+
+
+ADAPTER = Highs

@@ -1,0 +1,27 @@
+"""What a solver said, unedited."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    TIMEOUT = "timeout"
+    ERROR = "error"
+
+
+class Result(NamedTuple):
+    """`values` are raw (integers unrounded), in the model's order, and None without a point.
+
+    `dropped` counts the matrix entries that the solver discarded on loading.
+    """
+
+    status: Status
+    values: Sequence[float] | None = None
+    objective: float | None = None
+    seconds: float = 0.0
+    message: str = ""
+    dropped: int = 0
