@@ -1,0 +1,66 @@
+PYTHON ?= python3
+VENV ?= .venv
+# SOLVERS="highs scip" restricts quick, bench and nightly.
+SOLVERS ?=
+# Where `make public` appends the Markdown reports, such as a CI job's summary.
+SUMMARY ?= /dev/null
+
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+TOLBENCH := $(BIN)/tolbench
+ONLY := $(addprefix --solver ,$(SOLVERS))
+
+.PHONY: bench quick test lint perf safety nightly public baseline latest-solvers constraints
+
+bench: $(VENV)/.installed
+	$(TOLBENCH) sweep default --out results --archive $(ONLY)
+
+quick: $(VENV)/.installed
+	$(TOLBENCH) sweep quick --out results/quick --archive $(ONLY)
+
+test: $(VENV)/.dev
+	$(BIN)/python -m pytest --numprocesses auto
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/actionlint .github/workflows/*.yml
+
+perf: $(VENV)/.dev
+	$(BIN)/python -m pytest bench/perf --benchmark-columns=min,median,rounds $(PERF)
+
+safety: $(VENV)/.installed
+	$(BIN)/python bench/studies/safe_eps.py $(ONLY)
+
+nightly: $(VENV)/.installed
+	$(TOLBENCH) nightly $(ONLY)
+
+public: $(VENV)/.installed
+	$(TOLBENCH) publish results/nightly/sweep --out results/public/sweep --overwrite
+	$(TOLBENCH) publish results/nightly/hunt --out results/public/hunt --overwrite
+	rm -f results/public/comparison.md
+	-$(TOLBENCH) compare results/baseline results/public/sweep --markdown results/public/comparison.md
+	cat results/public/comparison.md results/public/*/report.md >> "$(SUMMARY)"
+
+baseline: $(VENV)/.installed
+	$(TOLBENCH) sweep baseline --out results/baseline --solver highs --solver scip --no-report --overwrite
+
+latest-solvers: $(VENV)/.installed
+	$(INSTALL) --upgrade gurobipy highspy pyscipopt
+
+constraints:
+	$(PYTHON) -m venv --clear .venv-pins
+	.venv-pins/bin/python -m pip install --quiet --editable ".[dev]" hatchling
+	{ echo "# Every version that make installs. Renew with: make constraints"; \
+	  .venv-pins/bin/python -m pip freeze --exclude-editable; } > constraints.txt
+
+$(VENV)/.installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tolbench needs Python 3.11 or later; try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) --constraint constraints.txt --editable .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.installed
+	$(INSTALL) --constraint constraints.txt --editable ".[dev]"
+	touch $@

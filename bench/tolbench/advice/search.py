@@ -1,0 +1,132 @@
+"""The live check behind `advise`. It runs in a worker, on one solver under one setting."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+from tolbench.exact import round_up, tidy
+from tolbench.partition.bound import derived_bound
+from tolbench.partition.case import Case, build
+from tolbench.partition.intervals import Domain, partition
+from tolbench.partition.probes import PROBES
+from tolbench.partition.targets import TARGETS, place
+from tolbench.store.record import Record
+from tolbench.sweep.batch import Batch, case_record
+from tolbench_solvers import Setting, Solver, Tolerances, adapter
+
+RESOLUTION = 1.09
+"""The fine ladder's ratio: with rungs rounded to four digits, neighbours are within 10%."""
+_ABOVE_THE_BOUND = (100, 10, 2, 1)
+_MOST_FINE_RUNGS = 24
+_LOWEST_OVER_TAU = 1e-3
+
+# Each way across each strip: a target, and the consequence on the far side.
+_CROSSINGS = {
+    "gap": (("at", 0), ("at", 2), ("below", 1), ("above", 1)),
+    "band": (("band-low", 0), ("band-high", 2), ("below", 1), ("above", 1)),
+}
+
+
+@dataclass(frozen=True)
+class Question:
+    """The gap in question is ε for `gap`, and δ for `band`, whose ε is `band_eps` or else 2δ."""
+
+    domain: Domain
+    formulation: str
+    encoding: str
+    probes: tuple[str, ...]
+    band_eps: float | None = None
+
+    def widths(self, gap: float) -> tuple[float, float | None]:
+        if self.formulation != "band":
+            return gap, None
+        return self.band_eps if self.band_eps and self.band_eps > gap else 2 * gap, gap
+
+    def fits(self, gap: float) -> bool:
+        return self.widths(gap)[0] <= self.domain.room
+
+    def bound(self, rules: Tolerances) -> float:
+        gap = derived_bound(self.encoding, self.domain, rules, self.probes)
+        if self.formulation == "band" and self.fits(gap):
+            widest = max(self.band_eps or 0.0, 2.5 * gap)
+            return derived_bound(self.encoding, self.domain, rules, self.probes, widest)
+        return gap
+
+
+class Found(NamedTuple):
+    """The failure at the widest gap that failed, and how many cases were solved to find it."""
+
+    failure: Record | None
+    cases: int
+
+
+def check_gap(solver: str, setting: Setting, question: Question, gap: float) -> Found:
+    with adapter(solver)(setting) as handle:
+        prober = _Prober(handle, question)
+        return Found(prober.failure_at(gap), prober.cases)
+
+
+def find_threshold(solver: str, setting: Setting, question: Question, bound: float) -> Found:
+    """Walk down from above the bound. Failure is not monotone, so no pass ends the search."""
+    with adapter(solver)(setting) as handle:
+        prober = _Prober(handle, question)
+        widest = question.domain.room / (2 if question.formulation == "band" else 1)
+        lowest = _LOWEST_OVER_TAU * handle.tolerances().row
+        failure = prober.first_failure(_coarse(min(bound, widest), lowest))
+        if failure is None:
+            return Found(None, prober.cases)
+        while True:
+            start = failure.delta or failure.eps or 0.0
+            rungs = [tidy(start * RESOLUTION**step, 4) for step in range(1, _MOST_FINE_RUNGS)]
+            # Below the bound its own rung has passed; above it, there is no such backstop.
+            rungs = [gap for gap in rungs if gap < bound] if start < bound else rungs[:8]
+            if (wider := prober.first_failure(reversed(rungs))) is None:
+                return Found(failure, prober.cases)
+            failure = wider
+
+
+def margin_over(failure: Record) -> float:
+    """The gap to advise when a solver has failed at or above its bound."""
+    return round_up(2 * (failure.delta or failure.eps or 0.0), 2)
+
+
+def _coarse(top: float, lowest: float) -> Iterator[float]:
+    yield from (top * multiple for multiple in _ABOVE_THE_BOUND)
+    gap = top / 2
+    while gap >= lowest:
+        yield tidy(gap, 4)
+        gap /= 1.5 if gap > top / 8 else 4
+
+
+class _Prober:
+    def __init__(self, handle: Solver, question: Question) -> None:
+        self._handle, self._question = handle, question
+        self._batch = Batch(0, handle.name, "", handle.setting, handle.tolerances(), [])
+        self._passed: set[float] = set()
+        self.cases = 0
+
+    def first_failure(self, gaps: Iterator[float]) -> Record | None:
+        return next(filter(None, map(self.failure_at, filter(self._question.fits, gaps))), None)
+
+    def failure_at(self, gap: float) -> Record | None:
+        if gap in self._passed:
+            return None
+        q = self._question
+        eps, delta = q.widths(gap)
+        split = partition(q.formulation, q.domain, eps, delta)
+        # `pulled` fails most often, so it goes first and saves the rest.
+        probes = sorted(q.probes, key=lambda name: PROBES[name].forces)
+        for probe, (name, lure) in product(probes, _CROSSINGS[q.formulation]):
+            target = place(TARGETS[name], split)
+            if target is None or gap < PROBES[probe].smallest_gap:
+                continue
+            built = build(
+                Case(q.formulation, q.encoding, probe, q.domain, eps, delta, name, target, lure)
+            )
+            record = case_record(self._batch, "", built, self._handle.solve(built.model))
+            self.cases += 1
+            if record.verdict != "correct":
+                return record
+        self._passed.add(gap)
+        return None

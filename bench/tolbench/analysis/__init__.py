@@ -1,0 +1,1 @@
+"""What a set of judged cases adds up to."""

@@ -1,0 +1,1 @@
+"""Auditing a model file: did tolerance change its answer?"""

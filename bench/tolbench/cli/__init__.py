@@ -1,0 +1,55 @@
+"""The command line. Each command imports what it needs only when it runs."""
+
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+from tolbench.cli import modelling, running, stored
+from tolbench.errors import InputError
+from tolbench.version import __version__
+
+
+class _Refusal(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    """Turns bad input and a failing disk into one line and exit status 2."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise _Refusal(str(error)) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+            raise _Refusal(f"{place}{error.strerror or error}{self._hint(ctx)}") from None
+        except KeyboardInterrupt:
+            click.echo(f"Interrupted{self._hint(ctx)}", err=True)
+            ctx.exit(130)
+
+    @staticmethod
+    def _hint(ctx: click.Context) -> str:
+        resumes = ctx.invoked_subcommand in ("sweep", "nightly")
+        return ". Finished batches are kept, and the same command resumes." if resumes else ""
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="tolbench")
+def main() -> None:
+    """Stress-test MIP solver tolerances, and judge every answer exactly.
+
+    Exit status: 0 done, 1 a finding that should fail a CI job, 2 bad input.
+    """
+
+
+for _command in (*running.COMMANDS, *stored.COMMANDS, *modelling.COMMANDS):
+    main.add_command(_command)

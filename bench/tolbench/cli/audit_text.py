@@ -1,0 +1,91 @@
+"""An audit, for the terminal."""
+
+from tolbench.analysis.sentences import counted, listed
+from tolbench.audit.narrative import figure
+from tolbench.audit.run import Audit
+from tolbench.audit.runs import PROVEN_WRONG
+from tolbench.audit.suggestions import Suggestion
+from tolbench.cli.terminal import print_table, say
+
+_MOST_LINES = 10
+
+
+def print_audit(audit: Audit) -> None:
+    say(f"{audit.file}: {_headline(audit)}\n{_exact(audit)}\n")
+    rows = [
+        (
+            run.solver,
+            run.setting,
+            run.verdict,
+            run.cause,
+            run.status if run.reported_objective is None else figure(run.reported_objective),
+            "" if run.plan_objective is None else figure(run.plan_objective),
+        )
+        for run in audit.runs
+    ]
+    if rows:
+        print_table(("solver", "setting", "verdict", "cause", "reported", "plan, exactly"), rows, 4)
+    for skipped in audit.skipped:
+        say(f"Skipped {skipped.solver}: {skipped.reason}")
+    stories: dict[str, list[str]] = {}
+    for run in audit.runs:
+        if run.verdict != "sound":
+            stories.setdefault(run.explanation, []).append(f"{run.solver} ({run.setting})")
+    for explanation, runs in stories.items():
+        say(f"\n{listed(runs)}:\n  {explanation}")
+    if folders := [run.reproducer for run in audit.runs if run.reproducer]:
+        say(f"\nReproducers: {', '.join(folders)}")
+    elif any(run.within_tolerance is False for run in audit.runs):
+        say("\nAdd --repro DIR to get a reproducer for the bug report.")
+    if audit.warnings:
+        say("\nWarnings: tolerance could defeat these rows, although no run was caught using them.")
+        _print_some(audit.warnings, "  ")
+    if audit.suggestions:
+        say("\nSuggestions:")
+    for suggestion in audit.suggestions:
+        say(f"  {suggestion.description} {_outcome(suggestion, audit)}")
+        _print_some(suggestion.rows, "      ")
+
+
+def _headline(audit: Audit) -> str:
+    wrong = sum(run.verdict in PROVEN_WRONG for run in audit.runs)
+    sound = sum(run.verdict == "sound" for run in audit.runs)
+    runs = counted(len(audit.runs), "run")
+    if wrong:
+        return f"WRONG in {wrong} of {runs}."
+    if audit.verdict == "sound":
+        return f"sound in {sound} of {runs}" + (
+            "." if sound == len(audit.runs) else "; the rest gave no answer."
+        )
+    return f"undecided. No answer was proven wrong, and {sound} of {runs} proved sound."
+
+
+def _exact(audit: Audit) -> str:
+    if audit.exact_status == "optimal":
+        return f"The exact optimum is {figure(audit.exact_objective)}, proven."
+    if audit.exact_status == "feasible":
+        best = figure(audit.best_objective)
+        return f"The best exactly feasible plan found gives {best}; its optimality is not proven."
+    if audit.exact_status == "unknown":
+        return "Exact arithmetic found neither a solution nor a proof that there is none."
+    return f"The model is exactly {audit.exact_status}, proven."
+
+
+def _outcome(suggestion: Suggestion, audit: Audit) -> str:
+    if suggestion.confirmed:
+        outcome = f"Confirmed: sound in {counted(len(suggestion.sound_on), 're-run')}."
+    elif suggestion.not_sound_on:
+        outcome = f"Not sound on {listed(suggestion.not_sound_on)}."
+    else:
+        outcome = "Not re-run in the time allowed."
+    if suggestion.exact_status == "infeasible" != audit.exact_status:
+        return f"{outcome} It makes the model infeasible."
+    moved = suggestion.exact_objective not in (None, audit.exact_objective, audit.best_objective)
+    return outcome + f" The optimum becomes {figure(suggestion.exact_objective)}." * moved
+
+
+def _print_some(lines: list[str], indent: str) -> None:
+    for line in lines[:_MOST_LINES]:
+        say(indent + line)
+    if len(lines) > _MOST_LINES:
+        say(f"{indent}and {len(lines) - _MOST_LINES:,} more; --json lists all")

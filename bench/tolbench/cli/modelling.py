@@ -1,0 +1,92 @@
+"""The commands for a modeller's own numbers and files: advise and audit."""
+
+import sys
+
+import click
+
+import tolbench
+from tolbench.cli import options
+
+
+@click.command()
+@click.option("--lower", type=float, required=True, metavar="L", help="Lower bound of x.")
+@click.option("--at", type=float, required=True, metavar="A", help="What x is compared with.")
+@click.option("--upper", type=float, required=True, metavar="U", help="Upper bound of x.")
+@options.solvers
+@click.option("--formulation", default="gap", show_default=True, help="gap, band or closed.")
+@click.option(
+    "--encoding",
+    default="hull",
+    show_default=True,
+    help="hull, two-binary, centered, big-m or indicator.",
+)
+@click.option(
+    "--setting",
+    default="default",
+    show_default=True,
+    help="default, no-presolve, tight, loose or careful.",
+)
+@click.option("--eps", type=float, help="An ε that you have in mind, to assess.")
+@click.option("--probe", "probes", multiple=True, metavar="NAME", help="Use only this probe [all].")
+@options.as_json
+def advise(
+    lower: float,
+    at: float,
+    upper: float,
+    solvers: tuple[str, ...],
+    formulation: str,
+    encoding: str,
+    setting: str,
+    eps: float | None,
+    probes: tuple[str, ...],
+    as_json: bool,
+) -> None:
+    """Find the smallest ε that is safe for your L, a and U."""
+    from tolbench.cli.advice_text import advice_text
+    from tolbench.cli.terminal import print_json, say
+
+    answers = tolbench.advise(
+        lower,
+        at,
+        upper,
+        solvers=solvers,
+        formulation=formulation,
+        encoding=encoding,
+        setting=setting,
+        eps=eps,
+        probes=probes,
+    )
+    if as_json:
+        print_json(answers)
+    else:
+        say("\n\n".join(advice_text(answer, formulation.lower()) for answer in answers))
+
+
+@click.command()
+@click.argument("file")
+@options.solvers
+@click.option(
+    "--time-limit",
+    default=5.0,
+    show_default=True,
+    metavar="SECONDS",
+    help="For each solve and each exact computation.",
+)
+@click.option("--repro", metavar="DIR", help="Write a reproducer for each wrong answer here.")
+@options.as_json
+def audit(
+    file: str, solvers: tuple[str, ...], time_limit: float, repro: str | None, as_json: bool
+) -> None:
+    """Check whether tolerance changes the answer to an LP or MPS model.
+
+    Exits 1 only for an answer that is proven wrong.
+    """
+    from tolbench.cli.audit_text import print_audit
+    from tolbench.cli.terminal import print_json
+
+    result = tolbench.audit_file(file, solvers=solvers, time_limit=time_limit, repro=repro)
+    (print_json if as_json else print_audit)(result)
+    sys.exit(int(result.verdict == "wrong"))
+
+
+COMMANDS = (advise, audit)

@@ -1,0 +1,28 @@
+"""Options that several commands share."""
+
+from typing import Literal
+
+import click
+
+solvers = click.option(
+    "--solver",
+    "solvers",
+    multiple=True,
+    metavar="NAME",
+    help="Use only this solver; repeat for more. It is an error if it cannot run.",
+)
+workers = click.option("--workers", type=int, metavar="N", help="Worker processes [all cores].")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+no_report = click.option("--no-report", is_flag=True, help="Write no plots and no report.")
+archive = click.option(
+    "--archive", is_flag=True, help="Move a different run in the folder to its archive/."
+)
+overwrite = click.option(
+    "--overwrite", is_flag=True, help="Delete any run in the folder and start afresh."
+)
+
+
+def existing(archive: bool, overwrite: bool) -> Literal["refuse", "archive", "overwrite"]:
+    if archive and overwrite:
+        raise click.UsageError("give only one of --archive and --overwrite")
+    return "archive" if archive else "overwrite" if overwrite else "refuse"

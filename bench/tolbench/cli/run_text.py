@@ -1,0 +1,107 @@
+"""What the terminal shows after a run."""
+
+from collections import Counter
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tolbench.analysis.digest import above_bound
+from tolbench.analysis.sentences import counted, explain, short
+from tolbench.cli.terminal import print_table, say
+from tolbench.roster import SolverInfo
+from tolbench.store.files import ABOVE_BOUND, CASES, REPORT_HTML
+from tolbench.store.manifest import Manifest
+from tolbench.store.stored_run import StoredRun
+from tolbench.sweep.run import SweepResult
+
+if TYPE_CHECKING:
+    from tolbench.hunting.run import HuntResult
+
+
+def print_solvers(found: list[SolverInfo]) -> None:
+    rows = []
+    for info in found:
+        if rules := info.tolerances.get("default"):
+            row = f"{rules.row:g} {'relative' if rules.relative else 'absolute'}"
+            features = ", ".join(sorted(info.features))
+            may_publish = "yes" if info.publishable else "no"
+            rows.append(
+                (info.name, info.version, row, f"{rules.integrality:g}", features, may_publish)
+            )
+    print_table(
+        ("solver", "version", "rows (τ)", "integrality", "features", "publishable"), rows, 6
+    )
+    for info in found:
+        if info.unavailable:
+            say(f"{info.name} is not available: {info.unavailable}")
+
+
+def print_plan(manifest: Manifest) -> None:
+    rows = [
+        (name, f"{entry.planned:,}", f"{sum(entry.skipped.values()):,}")
+        for name, entry in manifest.solvers.items()
+    ]
+    print_table(("solver", "cases", "skipped"), rows)
+    _print_skipped(manifest)
+    say(f"{manifest.planned} cases would run.")
+
+
+def print_sweep(result: SweepResult) -> None:
+    manifest, digest = result.manifest, result.digest
+    if result.archived_to:
+        say(f"Moved the earlier run to {result.archived_to}")
+    if result.reused >= digest.cases:
+        say("This run was already complete; --overwrite solves it again.")
+    elif result.reused:
+        say(f"Resumed after {counted(result.reused, 'case')}.")
+    _print_skipped(manifest)
+    if manifest.worker_restarts:
+        say(f"Replaced {counted(manifest.worker_restarts, 'worker')} that died or hung.")
+    rows = []
+    for name, tally in digest.by_solver().items():
+        stated = manifest.solvers[name].tolerances
+        usual = stated.get("default") or next(iter(stated.values()))
+        counts = (f"{count:,}" for count in (tally.cases, tally.wrong, tally.unanswered))
+        rows.append((name, f"{usual.row:g}", *counts, short(tally.largest_failing_eps_over_tau)))
+    say()
+    print_table(("solver", "τ", "cases", "wrong answers", "no answer", "largest failing ε/τ"), rows)
+    if digest.failures_above_bound:
+        above = above_bound(StoredRun(result.folder, manifest), digest)
+        first = list(islice(above, 3))
+        total = counted(len(first) + sum(1 for _ in above), "failure")
+        say(f"\nABOVE THE DERIVED BOUND: {total}, listed in {result.folder / ABOVE_BOUND}")
+        for record in first:
+            say(f"  {record.case_id}: {explain(record)}")
+    if digest.example:
+        say(f"\nFor example, case {digest.example.case_id}. {explain(digest.example)}")
+    _print_files(result.folder)
+
+
+def print_hunt(result: "HuntResult") -> None:
+    from tolbench.report.findings import hunt_findings
+
+    log = result.manifest.hunt
+    assert log is not None
+    _print_skipped(result.manifest)
+    rows = [
+        (f.case_id, f.solver, f.kind, r.verdict, r.encoding, f"{f.occurrences:,}")
+        for f, r in zip(log.findings, result.records, strict=True)
+    ]
+    if rows:
+        print_table(("case", "solver", "kind", "verdict", "encoding", "found"), rows, 5)
+        say()
+    say("\n".join(hunt_findings(log)))
+    _print_files(result.folder)
+
+
+def _print_skipped(manifest: Manifest) -> None:
+    for name, reason in manifest.skipped_solvers.items():
+        say(f"Skipped {name}: {reason}")
+    reasons = sum((Counter(entry.skipped) for entry in manifest.solvers.values()), Counter[str]())
+    for reason, count in reasons.most_common():
+        say(f"Skipped {counted(count, 'case')}: {reason}")
+
+
+def _print_files(folder: Path) -> None:
+    start = REPORT_HTML if (folder / REPORT_HTML).exists() else CASES
+    say(f"\nThe results are in {folder}; start with {folder / start}")

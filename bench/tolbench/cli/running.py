@@ -1,0 +1,144 @@
+"""The commands that run many cases: solvers, sweep, hunt and nightly."""
+
+import sys
+
+import click
+
+import tolbench
+from tolbench.cli import options
+
+
+@click.command()
+def solvers() -> None:
+    """List the solvers, their tolerances, and why any cannot run."""
+    from tolbench.cli.run_text import print_solvers
+
+    print_solvers(tolbench.list_solvers())
+
+
+@click.command()
+@click.argument("suite", default="default")
+@click.option("--out", metavar="DIR", default="results", show_default=True, help="Results folder.")
+@options.solvers
+@options.workers
+@options.no_report
+@click.option("--dry-run", is_flag=True, help="Count the cases; solve and write nothing.")
+@click.option("--scheduler", metavar="ADDRESS", help="Send the batches to this Dask scheduler.")
+@options.archive
+@options.overwrite
+def sweep(
+    suite: str,
+    out: str,
+    solvers: tuple[str, ...],
+    workers: int | None,
+    no_report: bool,
+    dry_run: bool,
+    scheduler: str | None,
+    archive: bool,
+    overwrite: bool,
+) -> None:
+    """Run a suite, or resume it, and judge every answer.
+
+    SUITE is a TOML file or a built-in name: quick, default, nightly, baseline, reported, constants.
+    """
+    from tolbench.cli.run_text import print_plan, print_sweep
+    from tolbench.cli.terminal import progress_bar
+
+    existing = options.existing(archive, overwrite)
+    if dry_run:
+        print_plan(tolbench.plan_sweep(suite, solvers=solvers))
+        return
+    with progress_bar("Solving") as progress:
+        result = tolbench.run_sweep(
+            suite,
+            out,
+            solvers=solvers,
+            workers=workers,
+            report=not no_report,
+            existing=existing,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    print_sweep(result)
+
+
+@click.command()
+@click.option(
+    "--out", metavar="DIR", default="results/hunt", show_default=True, help="Results folder."
+)
+@options.solvers
+@click.option("--seed", default=0, show_default=True, help="The same seed finds the same cases.")
+@click.option("--budget", default=4500, show_default=True, help="Most solves, shrinking included.")
+@click.option("--seconds", type=float, help="Also stop after about this long.")
+@options.no_report
+@options.archive
+@options.overwrite
+def hunt(
+    out: str,
+    solvers: tuple[str, ...],
+    seed: int,
+    budget: int,
+    seconds: float | None,
+    no_report: bool,
+    archive: bool,
+    overwrite: bool,
+) -> None:
+    """Search for failures that the tolerances do not explain."""
+    from tolbench.cli.run_text import print_hunt
+    from tolbench.cli.terminal import progress_bar
+
+    with progress_bar("Hunting") as progress:
+        result = tolbench.hunt(
+            out,
+            solvers=solvers,
+            seed=seed,
+            budget=budget,
+            seconds=seconds,
+            report=not no_report,
+            existing=options.existing(archive, overwrite),
+            progress=progress,
+        )
+    print_hunt(result)
+
+
+@click.command()
+@click.argument("suite", default="nightly")
+@click.option(
+    "--out", metavar="DIR", default="results/nightly", show_default=True, help="Home folder."
+)
+@click.option(
+    "--baseline",
+    metavar="DIR",
+    default="results/baseline",
+    show_default=True,
+    help="Run to compare with.",
+)
+@options.solvers
+@options.workers
+@click.option("--budget", default=4500, show_default=True, help="Most solves for the hunt.")
+def nightly(
+    suite: str, out: str, baseline: str, solvers: tuple[str, ...], workers: int | None, budget: int
+) -> None:
+    """Sweep, hunt, extend the history, and exit 1 on a regression."""
+    from tolbench.cli.run_text import print_hunt, print_sweep
+    from tolbench.cli.terminal import progress_bar, say
+    from tolbench.report.comparison import comparison_text
+
+    with progress_bar("Solving") as progress:
+        result = tolbench.run_nightly(
+            out,
+            baseline,
+            suite=suite,
+            solvers=solvers,
+            workers=workers,
+            budget=budget,
+            progress=progress,
+        )
+    print_sweep(result.sweep)
+    say()
+    print_hunt(result.hunt)
+    say(f"\n{comparison_text(result.comparison)}")
+    sys.exit(int(result.comparison.regressed))
+
+
+COMMANDS = (solvers, sweep, hunt, nightly)

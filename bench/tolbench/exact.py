@@ -1,0 +1,31 @@
+"""Moving between doubles and exact rationals (`gmpy2.mpq`)."""
+
+from decimal import ROUND_CEILING, Context
+from math import inf, nextafter
+
+from gmpy2 import mpq
+
+ZERO = mpq(0)
+ONE = mpq(1)
+ROUNDOFF = mpq(1, 2**53)
+"""The largest relative error of one floating-point operation."""
+
+
+def double_at_least(value: mpq) -> float:
+    nearest = float(value)
+    return nearest if mpq(nearest) >= value else nextafter(nearest, inf)
+
+
+def double_at_most(value: mpq) -> float:
+    nearest = float(value)
+    return nearest if mpq(nearest) <= value else nextafter(nearest, -inf)
+
+
+def round_up(value: float, digits: int) -> float:
+    """The smallest number of `digits` significant digits that is not below `value`."""
+    return float(Context(digits, ROUND_CEILING).create_decimal(repr(value)))
+
+
+def tidy(value: float, digits: int = 15) -> float:
+    """`value` without arithmetic noise: 1e-3 * 1e-6 becomes 1e-9."""
+    return float(f"{value:.{digits}g}")

@@ -1,0 +1,1 @@
+"""A seeded search for the failures that tolerance does not explain."""

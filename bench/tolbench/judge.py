@@ -1,0 +1,125 @@
+"""The exact verdict on a solver's answer to a partition case. No solver is imported here."""
+
+from collections.abc import Sequence
+from math import isfinite
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from tolbench.exact import ZERO
+from tolbench.partition.case import Built
+from tolbench.partition.encodings import assignment
+from tolbench.residuals import Residual, as_loaded, objective_value, residuals, worst_excess
+from tolbench.verdicts import Cause, Verdict
+from tolbench_solvers import Model, Result, Status, Tolerances
+
+_COST_NOISE = mpq(1, 10**6)
+_HUGE = mpq(10**300)
+
+
+class Judgement(NamedTuple):
+    """Consequences count from 0. `violation` is the worst residual over its tolerance."""
+
+    verdict: Verdict
+    cause: Cause
+    intended: int
+    expected: tuple[int, ...]
+    chosen: tuple[int, ...] = ()
+    violation: float | None = None
+
+
+def judge(built: Built, result: Result, rules: Tolerances) -> Judgement:
+    case, core, model = built
+    intended, expected = core.split.intended(case.target), core.split.allowed(mpq(case.target))
+    if result.status is Status.INFEASIBLE:
+        if not expected:
+            return Judgement(Verdict.CORRECT, Cause.NONE, intended, expected)
+        return Judgement(
+            Verdict.FALSE_INFEASIBLE, _refusal_cause(built, expected, rules), intended, expected
+        )
+    values = result.values
+    if result.status is not Status.OPTIMAL or not is_point(values, model):
+        verdict = Verdict.TIMEOUT if result.status is Status.TIMEOUT else Verdict.SOLVER_ERROR
+        return Judgement(verdict, Cause.NONE, intended, expected)
+    assert values is not None
+
+    selection = core.binaries.selection([round(v) for v in values[1 : len(core.model.variables)]])
+    chosen = tuple([k for k in range(3) if selection[k] > 0])
+    point = list(map(mpq, values))
+    loaded = as_loaded(model, rules) if result.dropped or model.indicators else model
+    found = residuals(loaded, point, rules)
+    excess = worst_excess(found)
+
+    if sorted(selection) != [0, 0, 1]:
+        verdict = Verdict.MISCLASSIFIED if expected else Verdict.FALSE_FEASIBLE
+        cause = Cause.BEYOND_TOLERANCE if excess > 1 else Cause.INTEGRALITY
+    elif chosen[0] in expected:
+        settled = len(expected) == 1 or chosen[0] == intended
+        verdict, cause = Verdict.CORRECT if settled else Verdict.AMBIGUOUS, Cause.NONE
+    elif expected and _is_honest_but_worse(built, point, result.objective, rules):
+        verdict, cause = Verdict.SUBOPTIMAL, _refusal_cause(built, expected, rules)
+    else:
+        verdict = Verdict.MISCLASSIFIED if expected else Verdict.FALSE_FEASIBLE
+        cause = _acceptance_cause(built, chosen[0], point, excess, rules)
+    return Judgement(verdict, cause, intended, expected, chosen, float(min(excess, _HUGE)))
+
+
+def is_point(values: Sequence[float] | None, model: Model[Any]) -> bool:
+    """Whether a solver returned one finite value for each variable."""
+    return values is not None and len(values) == len(model.variables) and all(map(isfinite, values))
+
+
+def _core_residuals(built: Built, point: Sequence[mpq], rules: Tolerances) -> list[Residual]:
+    return residuals(as_loaded(built.core.model, rules), point, rules)
+
+
+def _doubles_allow(built: Built, consequence: int, rules: Tolerances) -> bool:
+    """Whether the rows that the solver holds admit `consequence` at the target, exactly."""
+    point = [mpq(built.case.target), *map(mpq, assignment(built.core.binaries, consequence))]
+    return not _core_residuals(built, point, rules)
+
+
+def _refusal_cause(built: Built, expected: tuple[int, ...], rules: Tolerances) -> Cause:
+    """No tolerance lets a solver pass over an exactly feasible optimum."""
+    if any(_doubles_allow(built, k, rules) for k in expected):
+        return Cause.BEYOND_TOLERANCE
+    return Cause.ROUNDING
+
+
+def _acceptance_cause(
+    built: Built, chosen: int, point: list[mpq], excess: mpq, rules: Tolerances
+) -> Cause:
+    if _doubles_allow(built, chosen, rules):
+        return Cause.ROUNDING
+    if excess > 1:
+        return Cause.BEYOND_TOLERANCE
+    raw = point[: len(built.core.model.variables)]
+    rounded = [raw[0], *map(mpq, assignment(built.core.binaries, chosen))]
+    if raw == rounded:
+        return Cause.FEASIBILITY
+    before, after = (_core_residuals(built, p, rules) for p in (raw, rounded))
+    # The fractions are to blame if the point needs them, or if they carry most of the gap.
+    carried = _row_violation(after) - _row_violation(before)
+    rest = _row_violation(before) + abs(raw[0] - mpq(built.case.target))
+    return Cause.INTEGRALITY if worst_excess(after) > 1 or carried > rest else Cause.FEASIBILITY
+
+
+def _row_violation(found: list[Residual]) -> mpq:
+    return max((r.violation for r in found if r.kind in ("row", "indicator")), default=ZERO)
+
+
+def _is_honest_but_worse(
+    built: Built, point: list[mpq], reported: float | None, rules: Tolerances
+) -> bool:
+    """Whether x truly lies in the chosen interval and the solver paid for putting it there."""
+    if reported is None or not isfinite(reported):
+        return False
+    # With the lure out of reach the optimum is 0.
+    cost = objective_value(built.model, point)
+    if cost <= 0 or abs(mpq(reported) - cost) > _COST_NOISE * (1 + cost):
+        return False
+    core = built.core.model
+    if residuals(core, point[: len(core.variables)], rules):
+        return False
+    # A probe's helper variables need not be representable, so they get the last bit.
+    return all(r.violation <= r.noise for r in residuals(built.model, point, rules))

@@ -1,0 +1,1 @@
+"""The three-way split of x around a, and the models that stress it."""

@@ -1,0 +1,109 @@
+"""Models around the partition whose exact optimum puts x at the target.
+
+Each is written in doubles that are exact as they stand, so a probe adds no rounding of its own.
+"""
+
+from collections.abc import Callable
+from math import inf
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from tolbench.exact import ROUNDOFF, ZERO, round_up
+from tolbench.partition.intervals import Domain, Partition
+from tolbench.residuals import row_slack
+from tolbench_solvers import Row, Tolerances, Variable
+
+PULL = 100
+"""What `pulled` charges for honestly moving x to the lure, whose reward is 1."""
+
+
+class Surroundings(NamedTuple):
+    rows: tuple[Row[float], ...]
+    variables: tuple[Variable[float], ...] = ()
+    costs: tuple[float, ...] = ()
+
+
+class Probe(NamedTuple):
+    surround: Callable[[Partition, float, int, int], Surroundings]
+    """Takes the partition, the target, the lure and the first free column."""
+    drift: Callable[[Partition, Tolerances], mpq]
+    """How far a solver within its tolerances can move x off a target beside the gap."""
+    forces: bool = True
+    smallest_gap: float = 0.0
+
+
+def _one_row_drift(split: Partition, rules: Tolerances) -> mpq:
+    return row_slack(abs(split.at) + split.eps, rules)
+
+
+def _pinned(split: Partition, target: float, lure: int, first: int) -> Surroundings:
+    return Surroundings((Row("pin", (0,), (1.0,), target, target),))
+
+
+def _pulled(split: Partition, target: float, lure: int, first: int) -> Surroundings:
+    distance = split.intervals[lure].distance(mpq(target)) or split.eps
+    rows = (
+        Row("pull_down", (0, first), (1.0, -1.0), upper=target),
+        Row("pull_up", (0, first), (1.0, 1.0), lower=target),
+    )
+    penalty = max(1.0, float(PULL / distance))
+    return Surroundings(rows, (Variable("miss", 0.0, inf),), (penalty,))
+
+
+def _pulled_drift(split: Partition, rules: Tolerances) -> mpq:
+    # The reward pays for this much of an honest move.
+    return _one_row_drift(split, rules) + split.gap * (1 + 2 * mpq(rules.integrality)) / PULL
+
+
+def _hidden(split: Partition, target: float, lure: int, first: int) -> Surroundings:
+    """Three rows sum to 3x >= 3 target, and three to 3x <= 3 target."""
+    rows = []
+    for turn in range(3):
+        p, q, r = (first + (turn + step) % 3 for step in range(3))
+        rows.append(Row(f"push_up_{turn + 1}", (0, p, q), (1.0, 1.0, -1.0), lower=target))
+        weights = (1.0, 2.0, -1.0, -1.0)
+        rows.append(Row(f"push_down_{turn + 1}", (0, p, q, r), weights, upper=target))
+    width = split.domain.upper - split.domain.lower
+    return Surroundings(tuple(rows), tuple(Variable(n, 0.0, width) for n in "pqr"), (0.0,) * 3)
+
+
+def _hidden_drift(split: Partition, rules: Tolerances) -> mpq:
+    return _one_row_drift(split, rules) + 40 * ROUNDOFF * mpq(_magnitude(split.domain))
+
+
+def _magnitude(domain: Domain) -> float:
+    return max(-domain.lower, domain.upper)
+
+
+def _operand(domain: Domain) -> float:
+    """Mid-range for operands whose difference can span the domain."""
+    return round_up(_magnitude(domain) / 2, 2)
+
+
+def _difference(split: Partition, target: float, lure: int, first: int) -> Surroundings:
+    v = _operand(split.domain)
+    u = v + target
+    # What rounding took from u goes on the right-hand side, where it is an exact double.
+    remainder = float(mpq(target) - (mpq(u) - mpq(v)))
+    rows = (
+        Row("x_is_difference", (0, first, first + 1), (1.0, -1.0, 1.0), remainder, remainder),
+        Row("pin_u", (first,), (1.0,), u, u),
+        Row("pin_v", (first + 1,), (1.0,), v, v),
+    )
+    return Surroundings(rows, tuple(Variable(n, -4 * v, 4 * v) for n in "uv"), (0.0, 0.0))
+
+
+def _difference_drift(split: Partition, rules: Tolerances) -> mpq:
+    v = mpq(_operand(split.domain))
+    u = abs(v + split.at) + split.eps
+    return row_slack(u, rules) + row_slack(v, rules) + row_slack(ZERO, rules) + 24 * ROUNDOFF * v
+
+
+PROBES = {
+    "pinned": Probe(_pinned, _one_row_drift),
+    # Below this gap the penalty nears 1e20, which solvers take for infinity.
+    "pulled": Probe(_pulled, _pulled_drift, forces=False, smallest_gap=1e-16),
+    "hidden": Probe(_hidden, _hidden_drift),
+    "difference": Probe(_difference, _difference_drift),
+}

@@ -1,0 +1,121 @@
+"""Plots of the cases themselves. Each is None when the run has nothing for it to show."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+
+from tolbench.partition.intervals import CONSEQUENCES
+from tolbench.report.style import Plot, literal, log_bins, looks, new_figure
+from tolbench.verdicts import NO_ANSWER, Verdict
+
+_MOST_POINTS = 60
+
+
+def rate_plot(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
+    rows = cases.loc[cases["tests_eps"], ["solver", "eps_over_tau", "verdict"]]
+    if rows.empty:
+        return None
+    ratio = rows["eps_over_tau"]
+    if ratio.nunique() > _MOST_POINTS:
+        ratio = 10 ** log_bins(ratio, 4)
+    missed = rows["verdict"] == Verdict.MISCLASSIFIED
+    figure = new_figure(7, 3.6)
+    axes = figure.add_subplot(xscale="log")
+    for solver, look in looks(solvers).items():
+        mine = rows["solver"] == solver
+        rates = missed[mine].groupby(ratio[mine]).mean()
+        axes.plot(rates.index, rates.to_numpy(), markersize=5, clip_on=False, **look)
+    axes.axvline(1, color="#444444", linewidth=1)
+    place = axes.get_xaxis_transform()
+    axes.annotate("ε = τ", (1, 1), xycoords=place, xytext=(4, -10), textcoords="offset points")
+    axes.set(xlabel="ε / τ", ylabel="Cases misclassified", ylim=(0, 1.08))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid(True)
+    axes.legend(loc="upper right")
+    caption = (
+        f"The {len(rows):,} cases that ε protects: gap, and band at x = a. "
+        "Right of the line, ε is above the solver's tolerance."
+    )
+    return Plot("rate", "Misclassification against ε/τ", caption, figure)
+
+
+def band_map(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
+    rows = cases.loc[
+        cases["formulation"] == "band", ["solver", "eps", "delta", "feas_tol", "wrong"]
+    ]
+    if rows.empty:
+        return None
+    ratios = [rows[name] / rows["feas_tol"] for name in ("eps", "delta")]
+    # Half decades only where a ladder has them, or the map would be striped with gaps.
+    steps = [2 if _fills_half_decades(ratio) else 1 for ratio in ratios]
+    across, up = (log_bins(ratio, step) for ratio, step in zip(ratios, steps, strict=True))
+    xs, ys = (
+        np.arange(round(bins.min() * step), round(bins.max() * step) + 1) / step
+        for bins, step in zip((across, up), steps, strict=True)
+    )
+    figure = new_figure(max(4.5, 1 + 2.7 * len(solvers)), 3.3)
+    panels = figure.subplots(1, len(solvers), sharey=True, squeeze=False)[0]
+    colours = colormaps["cividis"].with_extremes(bad="white")
+    for axes, solver in zip(panels, solvers, strict=True):
+        mine = rows["solver"] == solver
+        rates = rows["wrong"][mine].groupby([up[mine], across[mine]]).mean().unstack()
+        grid = rates.reindex(index=ys, columns=xs).to_numpy(dtype=float)
+        edges = [
+            np.append(v, v[-1] + 1 / step) - 0.5 / step
+            for v, step in zip((xs, ys), steps, strict=True)
+        ]
+        mesh = axes.pcolormesh(*edges, grid, cmap=colours, vmin=0, vmax=1)
+        axes.set(title=literal(solver), xlabel="ε / τ")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+            axis.set_major_formatter(FuncFormatter(lambda value, _: f"$10^{{{value:g}}}$"))
+        for line in (axes.axvline, axes.axhline):
+            line(0, color="#D55E00", linewidth=1, linestyle="--")
+    panels[0].set_ylabel("δ / τ")
+    figure.colorbar(mesh, ax=panels, label="Wrong answers", format=PercentFormatter(1))
+    caption = "Dashed lines mark τ. White cells were not run; δ must be below ε."
+    return Plot("band_map", "Wrong answers of band over ε and δ", caption, figure)
+
+
+def _fills_half_decades(ratios: "pd.Series[float]") -> bool:
+    bins = log_bins(ratios, 2)
+    return bool(bins.nunique() > 0.8 * (2 * (bins.max() - bins.min()) + 1))
+
+
+def confusion_plot(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
+    columns = ["solver", "expected", "chosen", "status", "verdict"]
+    rows = cases.loc[cases["model"] == "", columns]
+    if rows.empty:
+        return None
+    counts = rows.groupby(columns, observed=True).size()
+    wanted = {"C1": "C1", "C2": "C2", "C3": "C3", "": "infeasible"}
+    tables: dict[str, dict[tuple[str, str], int]] = {solver: {} for solver in solvers}
+    keys: Any = counts.index
+    for (solver, expected, chosen, status, verdict), count in zip(keys, counts, strict=True):
+        answered = chosen in CONSEQUENCES and verdict not in NO_ANSWER
+        got = chosen if answered else "infeasible" if status == "infeasible" else "no answer"
+        cell = wanted.get(expected, "any"), got
+        tables[solver][cell] = tables[solver].get(cell, 0) + count
+    seen = {expected for table in tables.values() for expected, _ in table}
+    down = [name for name in (*wanted.values(), "any") if name in seen]
+    across = [*CONSEQUENCES, "infeasible", "no answer"]
+    figure = new_figure(max(4.5, 0.8 + 2.9 * len(solvers)), 1.5 + 0.4 * len(down))
+    panels = figure.subplots(1, len(solvers), sharey=True, squeeze=False)[0]
+    for axes, solver in zip(panels, solvers, strict=True):
+        grid = np.array([[tables[solver].get((e, c), 0) for c in across] for e in down])
+        shares = grid / np.maximum(1, grid.sum(axis=1, keepdims=True))
+        axes.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+        for (i, j), count in np.ndenumerate(grid):
+            ink = "white" if shares[i, j] > 0.55 else "black" if count else "#777777"
+            axes.text(j, i, f"{count:,}", ha="center", va="center", color=ink, fontsize=8)
+        axes.set_xticks(range(len(across)), across, rotation=30, ha="right", rotation_mode="anchor")
+        axes.set_yticks(range(len(down)), down)
+        axes.set(title=literal(solver), xlabel="Chosen")
+    panels[0].set_ylabel("Expected")
+    caption = "Numbers are cases, and shading is the share of the row."
+    if "any" in seen:
+        caption += " “Any” is closed at x = a, which allows all three."
+    return Plot("confusion", "Expected against chosen consequence", caption, figure)

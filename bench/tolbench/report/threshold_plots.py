@@ -1,0 +1,127 @@
+"""Plots of thresholds: against the domain, against the bound, and over time."""
+
+from collections.abc import Collection, Sequence
+from math import isfinite
+from typing import Any
+
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+
+from tolbench.analysis.history import HistoryRow
+from tolbench.analysis.thresholds import Threshold
+from tolbench.report.style import Plot, literal, looks, new_figure
+
+
+def preferred(names: Collection[str], favourite: str) -> str:
+    return favourite if favourite in names else next(iter(names))
+
+
+def domain_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | None:
+    rows = [t for t in thresholds if t.parameter == "eps" and t.formulation != "closed"]
+    if not (rows := [t for t in rows if t.largest_failing]):
+        return None
+    encoding = preferred([t.encoding for t in rows], "hull")
+    rows = [t for t in rows if t.encoding == encoding]
+    setting = preferred([t.setting for t in rows], "default")
+    settings = {setting, "no-presolve"} if setting == "default" else {setting}
+    rows = [t for t in rows if t.setting in settings]
+    figure = new_figure(8, 3.5)
+    by_width, by_at = figure.subplots(1, 2, sharey=True)
+    for solver, look in looks(solvers).items():
+        largest: dict[tuple[float, float], float] = {}
+        for t in rows:
+            if t.solver == solver:
+                place = (t.upper or 0.0) - (t.lower or 0.0), abs(t.at or 0.0)
+                largest[place] = max(largest.get(place, 0.0), t.largest_failing or 0.0)
+        for i, axes in enumerate((by_width, by_at)):
+            style: dict[str, Any] = look | {"linestyle": "none", "markersize": 6}
+            axes.plot([place[i] for place in largest], list(largest.values()), **style)
+    by_width.set(
+        xscale="log", yscale="log", xlabel="Domain width U − L", ylabel="Largest failing ε"
+    )
+    by_at.set_xscale("symlog", linthresh=1, linscale=0.6)
+    by_at.set(xlabel="|a|", xlim=(-0.4, 3 * max(1.0, *(abs(t.at or 0.0) for t in rows))))
+    by_width.grid(True)
+    by_at.grid(True)
+    handles, labels = by_width.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside upper center", ncols=len(solvers))
+    used = " and ".join(sorted({t.setting for t in rows}))
+    caption = (
+        f"One point per domain where something failed, with {encoding} under {used}. "
+        "Whichever of the width and |a| is larger sets the threshold."
+    )
+    return Plot("domain", "Largest failing ε against the domain", caption, figure)
+
+
+def bound_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | None:
+    points = [
+        (t.solver, t.bound, t.largest_failing)
+        for t in thresholds
+        if t.bound and isfinite(t.bound) and t.largest_failing
+    ]
+    if not points:
+        return None
+    figure = new_figure(6.2, 4.2)
+    axes = figure.add_subplot(xscale="log", yscale="log")
+    low = min(min(point[1:]) for point in points) / 3
+    high = max(max(point[1:]) for point in points) * 3
+    axes.fill_between([low, high], [low, high], high, color="#f3f3f3", zorder=0)
+    axes.plot([low, high], [low, high], color="#444444", linewidth=1)
+    axes.text(0.03, 0.95, "Failure above the bound", transform=axes.transAxes, color="#444444")
+    for solver, look in looks(solvers).items():
+        mine = sorted({point[1:] for point in points if point[0] == solver})
+        style: dict[str, Any] = look | {"linestyle": "none", "markersize": 5, "alpha": 0.8}
+        axes.plot([bound for bound, _ in mine], [failing for _, failing in mine], **style)
+    axes.set(xlabel="Derived bound", ylabel="Largest failing gap")
+    axes.set(xlim=(low, high), ylim=(low, high))
+    axes.grid(True)
+    figure.legend(loc="outside upper center", ncols=len(solvers))
+    caption = (
+        "One point per row of thresholds.csv with a failure. "
+        "A solver that keeps to its stated tolerances stays below the diagonal."
+    )
+    return Plot("bound", "Measured threshold against derived bound", caption, figure)
+
+
+def history_plot(history: Sequence[HistoryRow]) -> Plot | None:
+    if not history:
+        return None
+    encoding = preferred([row.encoding for row in history], "hull")
+    setting = preferred([row.setting for row in history if row.encoding == encoding], "default")
+    suite = history[-1].suite
+    rows = [r for r in history if (r.suite, r.setting, r.encoding) == (suite, setting, encoding)]
+    if not (rows := sorted(rows, key=lambda row: row.date)):
+        return None
+    solvers = looks(dict.fromkeys(row.solver for row in rows))
+    figure = new_figure(7, 0.8 + 1.5 * len(solvers))
+    panels = figure.subplots(len(solvers), 1, sharex=True, sharey=True, squeeze=False)[:, 0]
+    dates: Any = date2num
+    for axes, (solver, look) in zip(panels, solvers.items(), strict=True):
+        mine = [row for row in rows if row.solver == solver]
+        days = [dates(row.date) for row in mine]
+        worst = [row.largest_failing_eps_over_tau for row in mine]
+        typical = [row.median_failing_eps_over_tau for row in mine]
+        axes.plot(days, worst, **look | {"linestyle": "-", "markerfacecolor": look["color"]})
+        axes.plot(days, typical, **look | {"linestyle": ":"})
+        for i, row in enumerate(mine):
+            if i == 0 or row.solver_version != mine[i - 1].solver_version:
+                axes.axvline(days[i], color="#999999", linewidth=0.8)
+                label = f" {literal(row.solver_version)}"
+                axes.text(days[i], 0.04, label, transform=axes.get_xaxis_transform(), fontsize=8)
+        axes.set_yscale("symlog", linthresh=1)
+        axes.set_title(literal(solver), loc="left")
+        axes.grid(True, axis="y")
+    first, last = dates(rows[0].date), dates(rows[-1].date)
+    span = max(last - first, 4)
+    top = 10 * max(1.0, *(row.largest_failing_eps_over_tau for row in rows))
+    panels[-1].set(xlim=(first - span / 20, last + span / 4), ylim=(0, top))
+    panels[-1].yaxis.get_major_locator().set_params(numticks=5)
+    locator_type: Any = AutoDateLocator
+    formatter_type: Any = ConciseDateFormatter
+    panels[-1].xaxis.set_major_locator(locator := locator_type(minticks=3, maxticks=8))
+    panels[-1].xaxis.set_major_formatter(formatter_type(locator))
+    figure.supylabel("Largest failing ε / τ", fontsize=9.5)
+    caption = (
+        f"gap with {encoding} under {setting}: the worst domain (solid) and the median one "
+        "(dotted). A vertical line marks each new solver version."
+    )
+    return Plot("history", "Thresholds over time", caption, figure)

@@ -1,0 +1,1 @@
+"""Reproducers: one solve, packed to attach to a bug report."""

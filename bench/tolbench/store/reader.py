@@ -1,0 +1,144 @@
+"""Reads cases.csv a row at a time, as we write it or as a spreadsheet saves it again."""
+
+import csv
+from collections.abc import Callable, Iterator
+from math import isfinite
+from operator import itemgetter
+from pathlib import Path
+from typing import Any, TextIO
+
+from tolbench.errors import InputError
+from tolbench.partition.intervals import FORMULATIONS
+from tolbench.store.record import (
+    COLUMNS,
+    FREE_TEXT_COLUMNS,
+    NUMBER_COLUMNS,
+    REQUIRED_COLUMNS,
+    Record,
+    restore,
+)
+from tolbench.textfile import sniff_encoding
+from tolbench.verdicts import Verdict
+
+_LONGEST_LINE = 1_000_000
+_VERDICTS = frozenset(map(str, Verdict))
+_NUMBERS = tuple(map(COLUMNS.index, NUMBER_COLUMNS))
+_FREE_TEXT = tuple(map(COLUMNS.index, FREE_TEXT_COLUMNS))
+_DROPPED = COLUMNS.index("dropped")
+_KEYWORDS = ("case_id", "solver", "formulation", "encoding", "probe", "status", "verdict", "cause")
+_PARTITION_NUMBERS = ("lower", "at", "upper", "eps", "eps_over_tau", "target")
+
+
+def read_records(path: Path, unfinished: bool = False) -> Iterator[Record]:
+    """The rows of `path`. An `unfinished` file may end in half a row, which is left out."""
+    try:
+        with path.open(encoding=_encoding(path), errors="replace", newline="") as file:
+            yield from _records(path, _lines(path, file, unfinished))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
+def _encoding(path: Path) -> str:
+    with path.open("rb") as file:
+        start = file.read(4)
+        if (encoding := sniff_encoding(start)) != "utf-8":
+            return encoding
+        file.seek(0)
+        while block := file.read(1 << 20) + file.readline(_LONGEST_LINE):
+            if not block.isascii():
+                try:
+                    block.decode()
+                except UnicodeDecodeError as error:
+                    return "utf-8" if error.end == len(block) else "cp1252"
+    return "utf-8"
+
+
+def _lines(path: Path, file: TextIO, unfinished: bool) -> Iterator[str]:
+    while line := file.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE:
+            raise InputError(f"{path}: a line is longer than {_LONGEST_LINE:,} characters")
+        if not unfinished or line.endswith(("\n", "\r")):
+            yield line
+
+
+def _records(path: Path, lines: Iterator[str]) -> Iterator[Record]:
+    before, header = 1, next(lines, "")
+    while header and (not header.strip() or header.lstrip('"').lower().startswith("sep=")):
+        before, header = before + 1, next(lines, "")
+    delimiter = max(",;\t|", key=header.count)
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    try:
+        names = [name.strip().lower() for name in next(csv.reader([header], delimiter=delimiter))]
+        names = [name.strip('"') for name in names]
+        if missing := [name for name in REQUIRED_COLUMNS if name not in names]:
+            more = f" and {len(missing) - 3} more" if len(missing) > 3 else ""
+            raise ValueError(f"not a cases.csv: no column {', '.join(missing[:3])}{more}")
+        if twice := [name for name in COLUMNS if names.count(name) > 1]:
+            raise ValueError(f"the column {twice[0]} appears twice")
+        # A column that the file lacks reads from the empty cell appended to each row.
+        pick = itemgetter(*[names.index(name) if name in names else -1 for name in COLUMNS])
+        while not names[-1]:
+            names.pop()
+        for row in rows:
+            if len(row) != len(names):
+                if not "".join(row).strip():
+                    continue
+                if len(row) < len(names) or any(row[len(names) :]):
+                    raise ValueError(f"{len(row)} cells under {len(names)} column names")
+            row.append("")
+            if record := _parse(pick(row)):
+                yield record
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"{path}, line {before + rows.line_num}: {error}") from None
+
+
+def _parse(cells: tuple[str, ...]) -> Record | None:
+    try:
+        return _checked(list(cells), float)
+    except ValueError:
+        # The slow path: padding, other letter case, decimal commas, or a real mistake.
+        tidied = [cell.strip() for cell in cells]
+        if not any(tidied):
+            return None
+        for position in map(COLUMNS.index, _KEYWORDS):
+            tidied[position] = tidied[position].lower()
+        return _checked(tidied, _spreadsheet_number)
+
+
+def _spreadsheet_number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def _checked(cells: list[Any], number: Callable[[str], float]) -> Record:
+    for position in _NUMBERS:
+        text = cells[position]
+        try:
+            cells[position] = number(text) if text else None
+        except ValueError:
+            raise ValueError(f"{COLUMNS[position]} is {text!r}, which is not a number") from None
+    if cells[_DROPPED] is not None and cells[_DROPPED].is_integer():
+        cells[_DROPPED] = int(cells[_DROPPED])
+    for position in _FREE_TEXT:
+        if cells[position][:1] == "'":
+            cells[position] = restore(cells[position])
+    record = Record._make(cells)
+    if record.verdict not in _VERDICTS:
+        raise ValueError(f"verdict is {record.verdict!r}, which is not one of ours")
+    if not record.case_id or not record.solver:
+        raise ValueError("case_id or solver is empty")
+    if not 0 < (record.feas_tol or 0) < 1e300:
+        raise ValueError(f"feas_tol is {record.feas_tol}, but must be positive")
+    if not record.model:
+        _check_partition(record)
+    return record
+
+
+def _check_partition(record: Record) -> None:
+    if record.formulation not in FORMULATIONS:
+        raise ValueError(f"formulation is {record.formulation!r}, which is not one of ours")
+    for name in _PARTITION_NUMBERS:
+        value = getattr(record, name)
+        if value is None or not isfinite(value):
+            raise ValueError(f"{name} is empty or not finite")
+    if not (record.eps or 0) > 0 or (record.formulation == "band" and not (record.delta or 0) > 0):
+        raise ValueError("eps or delta is not positive; was the file saved with too few decimals?")

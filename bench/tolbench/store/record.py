@@ -1,0 +1,97 @@
+"""One row of cases.csv, and how rows become CSV text."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from tolbench.partition.intervals import Domain
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+class Record(NamedTuple):
+    """docs/results.md describes the fields. A model file's row leaves the partition's empty."""
+
+    case_id: str
+    solver: str
+    solver_version: str
+    setting: str
+    feas_tol: float
+    int_tol: float
+    formulation: str = ""
+    encoding: str = ""
+    probe: str = ""
+    lower: float | None = None
+    at: float | None = None
+    upper: float | None = None
+    eps: float | None = None
+    delta: float | None = None
+    eps_over_tau: float | None = None
+    target: float | None = None
+    lure: str = ""
+    intended: str = ""
+    expected: str = ""
+    status: str = ""
+    x: float | None = None
+    y1: float | None = None
+    y2: float | None = None
+    y3: float | None = None
+    chosen: str = ""
+    verdict: str = ""
+    cause: str = ""
+    seconds: float | None = None
+    target_name: str = ""
+    violation: float | None = None
+    dropped: int | None = None
+    objective: float | None = None
+    model: str = ""
+    exact_objective: float | None = None
+    message: str = ""
+
+    @property
+    def domain(self) -> Domain:
+        return Domain(self.lower or 0.0, self.at or 0.0, self.upper or 0.0)
+
+    @property
+    def in_strip(self) -> bool:
+        return not self.expected and not self.model
+
+    @property
+    def tests_delta(self) -> bool:
+        """Whether δ, rather than ε, is what separates the target from the lure."""
+        return self.formulation == "band" and self.target != self.at
+
+    @property
+    def tests_eps(self) -> bool:
+        return self.formulation in ("gap", "band") and bool(self.expected) and not self.tests_delta
+
+    @property
+    def margin(self) -> float:
+        """The gap that protects this case."""
+        return (self.delta if self.tests_delta else self.eps) or 0.0
+
+
+COLUMNS = Record._fields
+REQUIRED_COLUMNS = COLUMNS[: COLUMNS.index("seconds") + 1]
+NUMBER_COLUMNS = tuple(name for name in COLUMNS if Record.__annotations__[name] is not str)
+FREE_TEXT_COLUMNS = ("solver_version", "setting", "model", "message")
+
+
+def restore(text: str) -> str:
+    """Undo the apostrophe that `csv_text` puts before text that a spreadsheet would run."""
+    return text[1:] if text.startswith("'") and text.startswith(_FORMULA_STARTS, 1) else text
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Floats are written by `repr`, so they read back to the same double."""
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(_defused, rows))
+    return buffer.getvalue()
+
+
+def _defused(row: Sequence[object]) -> Sequence[object]:
+    return [
+        f"'{cell}" if type(cell) is str and cell.startswith(_FORMULA_STARTS) else cell
+        for cell in row
+    ]

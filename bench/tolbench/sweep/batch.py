@@ -1,0 +1,186 @@
+"""The unit of work: a fixed list of cases on one new solver handle. Runs in a worker."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cache
+from hashlib import blake2b
+from pathlib import Path
+from typing import NamedTuple
+
+from tolbench.errors import InputError
+from tolbench.exact import tidy
+from tolbench.isolated import Caller, solve_apart
+from tolbench.judge import is_point, judge
+from tolbench.partition.case import Built, Case, build
+from tolbench.partition.intervals import CONSEQUENCES, spell
+from tolbench.roster import SolverInfo
+from tolbench.store.journal import Solved
+from tolbench.store.record import Record, csv_text
+from tolbench.sweep.marker import AFTER_LAST_CASE, Marker
+from tolbench.sweep.model_cases import ModelCase, judge_model_case
+from tolbench.verdicts import Verdict
+from tolbench.version import __version__
+from tolbench_solvers import Result, Setting, Solver, Status, Tolerances, Unsupported, adapter
+
+
+class Batch(NamedTuple):
+    number: int
+    solver: str
+    version: str
+    setting: Setting
+    rules: Tolerances
+    cases: Sequence[Case | ModelCase]
+    tolbench_version: str = __version__
+
+
+class Fault(NamedTuple):
+    """What became of a case that took its worker down."""
+
+    verdict: Verdict
+    message: str
+
+
+def solve_batch(
+    batch: Batch, faults: Mapping[int, Fault] | None = None, marker_path: Path | None = None
+) -> Solved:
+    """Solve and judge `batch`. The cases in `faults` are recorded without being run again."""
+    records: list[Record] = []
+    skipped: Counter[str] = Counter()
+    prefix = id_prefix(batch.solver, batch.setting)
+    with Marker(marker_path) as marker:
+        with _open_solver(batch) as solver:
+            for position, case in enumerate(batch.cases):
+                if faults and position in faults:
+                    records.append(_fault_record(batch, prefix, case, faults[position]))
+                    continue
+                marker.position = position
+                try:
+                    records.append(_solve(batch, prefix, case, solver))
+                except Unsupported as reason:
+                    skipped[str(reason)] += 1
+        marker.position = AFTER_LAST_CASE
+    rows = csv_text(records).encode()
+    return Solved(batch.number, batch.solver, rows, len(batch.cases), dict(skipped))
+
+
+def id_prefix(solver: str, setting: Setting) -> str:
+    """What a case id takes from the solver and setting: neither the version nor the time limit."""
+    native = sorted(setting.native.get(solver, {}).items())
+    options = (setting.presolve, setting.feas_tol, setting.int_tol, setting.careful, setting.seed)
+    return ascii((solver, setting.name, *options, native))
+
+
+def case_id(prefix: str, case: Case | ModelCase) -> str:
+    if isinstance(case, ModelCase):
+        inputs = f"{case.name} {case.digest}"
+    else:
+        formulation, encoding, probe, (lower, at, upper), eps, delta, name, _, lure = case
+        inputs = (
+            f"{formulation} {encoding} {probe} {lower} {at} {upper} {eps} {delta} {name} {lure}"
+        )
+    # The letter stops a spreadsheet from taking the id for a number.
+    return "c" + blake2b(f"{prefix} {inputs}".encode(), digest_size=8).hexdigest()
+
+
+def case_record(batch: Batch, prefix: str, built: Built, result: Result) -> Record:
+    case, core, model = built
+    rules = batch.rules
+    verdict, cause, intended, expected, chosen, violation = judge(built, result, rules)
+    point: Sequence[float | None] = (None,) * 4
+    if result.values is not None and is_point(result.values, model):
+        binaries = result.values[1 : len(core.model.variables)]
+        point = (result.values[0], *core.binaries.selection(binaries))
+    x, y1, y2, y3 = point
+    lower, at, upper = case.domain
+    return Record(
+        case_id(prefix, case),
+        batch.solver,
+        batch.version,
+        batch.setting.name,
+        rules.row,
+        rules.integrality,
+        case.formulation,
+        case.encoding,
+        case.probe,
+        lower,
+        at,
+        upper,
+        case.eps,
+        case.delta,
+        tidy(case.eps / rules.row, 12),
+        case.target,
+        CONSEQUENCES[case.lure],
+        CONSEQUENCES[intended],
+        spell(expected),
+        result.status,
+        x,
+        y1,
+        y2,
+        y3,
+        spell(chosen),
+        verdict,
+        cause,
+        round(result.seconds, 7),
+        case.target_name,
+        violation,
+        result.dropped,
+        result.objective,
+        message=" ".join(result.message.split()),
+    )
+
+
+def record_apart(
+    caller: Caller, info: SolverInfo, setting: Setting, built: Built
+) -> tuple[Record, Result]:
+    """Solve one case on a fresh handle, outside any batch."""
+    rules = info.tolerances[setting.name]
+    attempt = solve_apart(caller, info.name, setting, rules, built.model)
+    batch = Batch(0, info.name, info.version, setting, rules, [])
+    record = case_record(batch, id_prefix(info.name, setting), built, attempt.result)
+    if attempt.crashed:
+        record = record._replace(status=Verdict.CRASH, verdict=Verdict.CRASH)
+    return record, attempt.result
+
+
+def _solve(batch: Batch, prefix: str, case: Case | ModelCase, solver: Solver) -> Record:
+    if isinstance(case, ModelCase):
+        return judge_model_case(_model_record(batch, prefix, case), case, solver)
+    built = build(case)
+    return case_record(batch, prefix, built, solver.solve(built.model))
+
+
+def _model_record(batch: Batch, prefix: str, case: ModelCase) -> Record:
+    who = (batch.solver, batch.version, batch.setting.name)
+    rules = batch.rules
+    return Record(case_id(prefix, case), *who, rules.row, rules.integrality, model=case.name)
+
+
+def _fault_record(batch: Batch, prefix: str, case: Case | ModelCase, fault: Fault) -> Record:
+    if isinstance(case, ModelCase):
+        record = _model_record(batch, prefix, case)
+    else:
+        record = case_record(batch, prefix, build(case), Result(Status.ERROR))
+    verdict, message = fault
+    return record._replace(status=verdict, verdict=verdict, seconds=None, message=message)
+
+
+@cache
+def _installed_version(solver: str) -> str:
+    return adapter(solver).version()
+
+
+def _open_solver(batch: Batch) -> Solver:
+    """A cluster's worker, or an upgrade during the run, may hold other versions than planned."""
+    try:
+        installed = _installed_version(batch.solver)
+        solver = adapter(batch.solver)(batch.setting)
+    except Exception as error:
+        raise InputError(f"a worker cannot run {batch.solver}: {error}") from None
+    for name, here, planned in (
+        (batch.solver, installed, batch.version),
+        ("tolbench", __version__, batch.tolbench_version),
+    ):
+        if here != planned:
+            solver.close()
+            raise InputError(f"a worker has {name} {here}, but this run uses {planned}")
+    return solver

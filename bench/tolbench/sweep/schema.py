@@ -1,0 +1,186 @@
+"""The keys of a suite file and the values that each may take."""
+
+from collections.abc import Collection, Iterator
+from math import floor, log10
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
+
+from tolbench.errors import unknown_name
+from tolbench.exact import tidy
+from tolbench.partition.encodings import ENCODINGS
+from tolbench.partition.intervals import FORMULATIONS, Domain
+from tolbench.partition.probes import PROBES
+from tolbench.partition.targets import TARGETS
+from tolbench.roster import known_solvers
+
+EPS_KEYS = ("eps_over_tau", "eps")
+DELTA_KEYS = ("delta_over_tau", "delta_over_eps", "delta")
+UNION_TAGS = ("<list>", "<table>", "<name>")
+
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+
+def _in_range(value: float) -> float:
+    if not 1e-100 <= value <= 1e100:
+        raise ValueError("must be between 1e-100 and 1e100")
+    return value
+
+
+Width = Annotated[Positive, AfterValidator(_in_range)]
+
+
+def _as_list(value: Any) -> Any:
+    if value == []:
+        raise ValueError("is empty; list at least one value, or leave the key out")
+    return value if isinstance(value, list) else [value]
+
+
+def _one_of(what: str, known: Collection[str]) -> AfterValidator:
+    def check(name: str) -> str:
+        if (plain := name.strip().lower().replace("_", "-")) not in known:
+            raise ValueError(unknown_name(what, name, known))
+        return plain
+
+    return AfterValidator(check)
+
+
+def _printable(name: str) -> str:
+    if not name.strip() or not name.isprintable():
+        raise ValueError("must be one line of printable text")
+    return name.strip()
+
+
+_Listed = BeforeValidator(_as_list)
+_SolverName = Annotated[str, AfterValidator(lambda name: known_solvers([name.strip()])[0])]
+_Label = Annotated[str, Field(max_length=80), AfterValidator(_printable)]
+
+
+class Table(BaseModel):
+    """A TOML table whose keys may be in any letter case."""
+
+    model_config = ConfigDict(strict=True, extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        if not isinstance(data, dict):
+            raise ValueError(f"must be a table, with keys from {', '.join(keys)}")
+        folded = {}
+        for key, value in data.items():
+            if key.lower() not in keys:
+                raise ValueError(unknown_name("key", key, keys))
+            if key.lower() in folded:
+                raise ValueError(f"the key {key.lower()!r} is given twice")
+            folded[key.lower()] = value
+        return folded
+
+
+class Ladder(Table):
+    """Values spaced evenly on a log scale."""
+
+    start: Width = Field(alias="from")
+    to: Width
+    per_decade: Annotated[float, Field(gt=0, le=1e6)] = 2
+
+    @model_validator(mode="after")
+    def _ascends(self) -> Self:
+        if self.start > self.to:
+            raise ValueError(f"from ({self.start:g}) is above to ({self.to:g})")
+        return self
+
+    def __len__(self) -> int:
+        return floor(log10(self.to / self.start) * self.per_decade + 1e-6) + 1
+
+    def rungs(self) -> Iterator[float]:
+        # Twelve digits hide the differences between platforms' `pow`, which would change case ids.
+        return (tidy(self.start * 10 ** (i / self.per_decade), 12) for i in range(len(self)))
+
+
+Widths = Annotated[
+    Annotated[list[Width], _Listed, Tag("<list>")] | Annotated[Ladder, Tag("<table>")],
+    Discriminator(lambda value: "<table>" if isinstance(value, dict | Ladder) else "<list>"),
+]
+
+
+class DomainTable(Table):
+    lower: float
+    at: float = 0.0
+    upper: float
+
+    @model_validator(mode="after")
+    def _is_valid(self) -> Self:
+        self.domain().validate()
+        return self
+
+    def domain(self) -> Domain:
+        # Adding zero turns -0.0 into 0.0, so that both spellings give one case id.
+        return Domain(self.lower + 0.0, self.at + 0.0, self.upper + 0.0)
+
+
+def _scalar(value: Any) -> Any:
+    if not isinstance(value, bool | int | float | str):
+        raise ValueError("must be a number, a string or a boolean; quote a name that has dots")
+    return value
+
+
+class SettingTable(Table):
+    name: _Label
+    presolve: bool = True
+    feas_tol: Annotated[Positive, Field(lt=0.5)] | None = None
+    int_tol: Annotated[float, Field(ge=0, lt=0.5)] | None = None
+    careful: bool = False
+    seed: Annotated[int, Field(ge=0)] | None = None
+    time_limit: Annotated[Positive, Field(le=1e9)] = 10.0
+    native: dict[_SolverName, dict[str, Annotated[Any, AfterValidator(_scalar)]]] = {}
+
+
+_SettingEntry = Annotated[
+    Annotated[str, Tag("<name>")] | Annotated[SettingTable, Tag("<table>")],
+    Discriminator(lambda value: "<table>" if isinstance(value, dict | SettingTable) else "<name>"),
+]
+
+
+class BlockTable(Table):
+    """A key left out comes from the top of the file, and failing that from the defaults."""
+
+    settings: Annotated[list[_SettingEntry], _Listed] | None = None
+    formulations: (
+        Annotated[list[Annotated[str, _one_of("formulation", FORMULATIONS)]], _Listed] | None
+    ) = None
+    encodings: Annotated[list[Annotated[str, _one_of("encoding", ENCODINGS)]], _Listed] | None = (
+        None
+    )
+    probes: Annotated[list[Annotated[str, _one_of("probe", PROBES)]], _Listed] | None = None
+    targets: Annotated[list[Annotated[str, _one_of("target", TARGETS)]], _Listed] | None = None
+    domains: Annotated[list[DomainTable], _Listed] | None = None
+    eps_over_tau: Widths | None = None
+    eps: Widths | None = None
+    delta_over_tau: Widths | None = None
+    delta_over_eps: Widths | None = None
+    delta: Widths | None = None
+    models: Annotated[list[str], _Listed] | None = None
+
+    @model_validator(mode="after")
+    def _one_unit_each(self) -> Self:
+        for keys in (EPS_KEYS, DELTA_KEYS):
+            if len(given := [key for key in keys if key in self.model_fields_set]) > 1:
+                raise ValueError(f"give only one of {' and '.join(given)}")
+        return self
+
+
+class SuiteTable(BlockTable):
+    format_version: Annotated[int, Field(ge=1, le=1)] = 1
+    name: _Label | None = None
+    solvers: Annotated[list[_SolverName], _Listed] | None = None
+    blocks: Annotated[list[BlockTable], _Listed] | None = None

@@ -1,0 +1,195 @@
+"""Loads a suite file and fills in what each of its blocks leaves unsaid."""
+
+import tomllib
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from pydantic import ValidationError
+
+from tolbench.errors import InputError, unknown_name
+from tolbench.exact import tidy
+from tolbench.partition.intervals import Domain
+from tolbench.partition.targets import TARGETS
+from tolbench.sweep.model_cases import ModelCase, collect_models
+from tolbench.sweep.schema import (
+    DELTA_KEYS,
+    EPS_KEYS,
+    UNION_TAGS,
+    BlockTable,
+    Ladder,
+    SettingTable,
+    SuiteTable,
+)
+from tolbench.textfile import read_text
+from tolbench_solvers import SETTINGS, Setting
+
+T = TypeVar("T")
+
+BUILT_IN = Path(__file__).parent.parent / "suites"
+SIZE_LIMIT = 4_000_000
+
+_DEFAULTS = BlockTable.model_validate(
+    {
+        "settings": ["default"],
+        "formulations": ["gap", "band"],
+        "encodings": ["hull"],
+        "probes": ["pinned", "pulled"],
+        "targets": ["at"],
+        "domains": [{"lower": -1000, "at": 0, "upper": 1000}],
+        "eps_over_tau": {"from": 1e-3, "to": 1e7, "per_decade": 2},
+        "delta_over_eps": [0.1],
+    }
+)
+_PARTITION_KEYS = frozenset(BlockTable.model_fields) - {"settings", "models"}
+
+
+class Axis(NamedTuple):
+    """Values of ε or δ, under the suite key that says what they are multiples of."""
+
+    key: str
+    multiples: Sequence[float] | Ladder
+
+    def values(self, tau: float, eps: float = 0.0) -> Iterable[float]:
+        multiples = self.multiples
+        given = multiples.rungs() if isinstance(multiples, Ladder) else multiples
+        if "_over_" in self.key:
+            unit = tau if self.key.endswith("_tau") else eps
+            given = (tidy(multiple * unit) for multiple in given)
+        return given if isinstance(multiples, Ladder) else _distinct(given)
+
+
+@dataclass(frozen=True)
+class Block:
+    """One cross product. It has no formulations when it only lists model files."""
+
+    settings: tuple[str, ...]
+    formulations: tuple[str, ...]
+    encodings: tuple[str, ...]
+    probes: tuple[str, ...]
+    targets: tuple[str, ...]
+    domains: tuple[Domain, ...]
+    eps: Axis
+    delta: Axis
+    models: tuple[ModelCase, ...]
+
+    def gaps(self, formulation: str, tau: float) -> Iterator[tuple[float, float | None]]:
+        for eps in self.eps.values(tau):
+            for delta in self.delta.values(tau, eps) if formulation == "band" else (None,):
+                yield eps, delta
+
+    def combinations(self) -> int:
+        """How many cases one solver gets before any is skipped, without listing them."""
+        deltas = sum(len(self.delta.multiples) if f == "band" else 1 for f in self.formulations)
+        lures = sum(len(TARGETS[name].lures) for name in self.targets)
+        shapes = len(self.encodings) * len(self.probes) * len(self.domains)
+        points = deltas * len(self.eps.multiples) * lures * shapes
+        return len(self.settings) * (points + len(self.models))
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    solvers: tuple[str, ...]
+    settings: dict[str, Setting]
+    blocks: tuple[Block, ...]
+    written: dict[str, Any]
+    """The file's own keys, for run.json."""
+
+    @property
+    def models(self) -> tuple[ModelCase, ...]:
+        return _distinct(model for block in self.blocks for model in block.models)
+
+
+def built_in_suites() -> list[str]:
+    return sorted(path.stem for path in BUILT_IN.glob("*.toml"))
+
+
+def load_suite(source: str | Path) -> Suite:
+    """The built-in suite of that name, or the TOML file at that path."""
+    path = Path(source)
+    if isinstance(source, str) and source.lower() in built_in_suites():
+        path = BUILT_IN / f"{source.lower()}.toml"
+    elif not path.exists() and not path.suffix and len(path.parts) == 1:
+        raise InputError(unknown_name("suite", str(source), built_in_suites()))
+    text = read_text(path, SIZE_LIMIT)
+    try:
+        return _resolve(SuiteTable.model_validate(tomllib.loads(text)), path)
+    except ValidationError as error:
+        raise InputError(f"{path}: {_first_problem(error)}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def _first_problem(error: ValidationError) -> str:
+    problem = error.errors()[0]
+    steps = [step for step in problem["loc"] if step not in (*UNION_TAGS, "[key]")]
+    place = "".join(f"[{s + 1}]" if isinstance(s, int) else f".{s}" for s in steps).lstrip(".")
+    if problem["type"] == "value_error":
+        message = str(problem["ctx"]["error"])
+    elif problem["type"] == "missing":
+        message = "is required"
+    else:
+        message = f"{problem['msg'].removeprefix('Input ')}, not {problem['input']!r:.60}"
+    return f"{place}: {message}" if place else message
+
+
+def _resolve(top: SuiteTable, path: Path) -> Suite:
+    tables: list[BlockTable] = list(top.blocks or [top])
+    if top.blocks and top.models:
+        tables.append(BlockTable(models=top.models))
+    catalogue = _setting_catalogue([top, *tables])
+    blocks = tuple(_block(table, top, catalogue, path.parent) for table in tables)
+    used = _distinct(name for block in blocks for name in block.settings)
+    return Suite(
+        top.name or path.stem,
+        _distinct(top.solvers or ()),
+        {name: catalogue[name.lower()] for name in used},
+        blocks,
+        top.model_dump(by_alias=True, exclude_unset=True),
+    )
+
+
+def _setting_catalogue(tables: Iterable[BlockTable]) -> dict[str, Setting]:
+    catalogue = dict(SETTINGS)
+    for entry in (entry for table in tables for entry in table.settings or ()):
+        if isinstance(entry, SettingTable):
+            setting = Setting(**entry.model_dump())
+            if catalogue.setdefault(setting.name.lower(), setting) != setting:
+                raise InputError(f"settings: the name {setting.name!r} is already taken")
+    return catalogue
+
+
+def _block(table: BlockTable, top: BlockTable, catalogue: dict[str, Setting], base: Path) -> Block:
+    def inherited(*keys: str) -> tuple[str, Any]:
+        given = ((key, getattr(t, key)) for t in (table, top, _DEFAULTS) for key in keys)
+        return next((key, value) for key, value in given if value is not None)
+
+    def names(key: str) -> tuple[str, ...]:
+        return _distinct(inherited(key)[1])
+
+    settings = []
+    for entry in inherited("settings")[1]:
+        name = entry.strip() if isinstance(entry, str) else entry.name
+        if name.lower() not in catalogue:
+            raise InputError(f"settings: {unknown_name('setting', name, catalogue)}")
+        settings.append(catalogue[name.lower()].name)
+    models_only = table.models and _PARTITION_KEYS.isdisjoint(table.model_fields_set)
+    return Block(
+        _distinct(settings),
+        () if models_only else names("formulations"),
+        names("encodings"),
+        names("probes"),
+        names("targets"),
+        _distinct(entry.domain() for entry in inherited("domains")[1]),
+        Axis(*inherited(*EPS_KEYS)),
+        Axis(*inherited(*DELTA_KEYS)),
+        collect_models(table.models or (), base),
+    )
+
+
+def _distinct(values: Iterable[T]) -> tuple[T, ...]:
+    return tuple(dict.fromkeys(values))

@@ -1,0 +1,298 @@
+"""A strict reader of free and fixed MPS. Where solvers disagree on a meaning, it refuses."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from math import inf
+from typing import NoReturn
+
+from gmpy2 import mpq
+
+from tolbench_solvers.formats.draft import (
+    Bound,
+    Column,
+    Draft,
+    FormatError,
+    bound,
+    number,
+    quoted,
+    sides_of,
+)
+from tolbench_solvers.model import Model
+
+_SENSES = {"L": "<", "G": ">", "E": "=", "N": "free"}
+_DIRECTIONS = {"MAX": True, "MAXIMIZE": True, "MIN": False, "MINIMIZE": False}
+_QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION")
+_UNSUPPORTED = (*_QUADRATIC, "GENCONS", "PWLOBJ", "PWLNAM", "USERCUTS", "SCENARIOS")
+_WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME", *_QUADRATIC)
+_VALUED_BOUNDS = ("LO", "UP", "FX", "LI", "UI")
+_FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
+_FIXED_GAPS = (0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48)
+
+
+def read_mps(text: str) -> Model[mpq]:
+    """The model in `text`, with each number as written. Raises `FormatError`."""
+    try:
+        return _Parser(str.split).parse(text)
+    except FormatError as as_free:
+        # Only names with spaces need the fixed columns.
+        try:
+            return _Parser(_fixed_fields).parse(text)
+        except FormatError as as_fixed:
+            raise (as_fixed if as_fixed.line > as_free.line else as_free) from None
+
+
+def _fixed_fields(line: str) -> list[str]:
+    if line[61:].strip() or any(line[i : i + 1].strip() for i in _FIXED_GAPS):
+        return line.split()
+    return [cell for start, end in _FIXED_FIELDS if (cell := line[start:end].strip())]
+
+
+@dataclass
+class _Row:
+    sense: str
+    line: int
+    terms: dict[int, mpq] = field(default_factory=dict)
+    side: Bound | None = None
+    span: Bound | None = None
+    condition: tuple[int, int] | None = None
+
+
+class _Parser:
+    def __init__(self, split: Callable[[str], list[str]]) -> None:
+        self._split = split
+        self._draft = Draft()
+        self._rows: dict[str, _Row] = {}
+        self._objective: str | None = None
+        self._set_names: dict[str, str] = {}
+        self._sets: list[tuple[str, int, list[tuple[int, mpq]], int]] = []
+        self._in_integers = False
+        self._line = 0
+        self._handlers: dict[str, Callable[[list[str]], None]] = {
+            "NAME": lambda fields: self._fail("expected a section such as ROWS"),
+            "OBJSENSE": self._direction,
+            "OBJSENS": self._direction,
+            "OBJNAME": self._objective_name,
+            "ROWS": self._row,
+            "LAZYCONS": self._row,
+            "COLUMNS": self._entries,
+            "RHS": self._sides,
+            "RANGES": self._ranges,
+            "BOUNDS": self._bound,
+            "SOS": self._sos,
+            "INDICATORS": self._indicator,
+        }
+
+    def parse(self, text: str) -> Model[mpq]:
+        section = "NAME"
+        lines = text.rstrip().split("\n")
+        for self._line, line in enumerate(lines, 1):
+            words = line.split()
+            if not words or line.startswith("*"):
+                # PuLP records the sense nowhere else.
+                if line.strip().upper() == "*SENSE:MAXIMIZE":
+                    self._draft.maximize = True
+                continue
+            word = words[0].upper()
+            if word == "ENDATA" and len(words) == 1:
+                self._check_trailer(lines)
+                return self._finish()
+            takes_argument = word in _WITH_ARGUMENT and (section != "COLUMNS" or len(words) < 3)
+            if line[0].isspace() or not (len(words) == 1 or takes_argument) or word in _DIRECTIONS:
+                self._handlers[section](self._split(line))
+                continue
+            if word in _UNSUPPORTED:
+                what = "quadratic terms are" if word in _QUADRATIC else f"the section {word} is"
+                self._fail(f"{what} not supported")
+            if word not in self._handlers:
+                self._fail(f"{quoted(words[0])} is not a known section")
+            section = word
+            if len(words) > 1 and word != "NAME":
+                self._handlers[section](words[1:])
+        self._fail("the file ends before ENDATA; is it truncated?")
+
+    def _fail(self, problem: str) -> NoReturn:
+        raise FormatError(self._line, problem)
+
+    def _check_trailer(self, lines: list[str]) -> None:
+        """Notes may follow ENDATA, but some writers put the quadratic part there."""
+        for line_number, line in enumerate(lines[self._line :], self._line + 1):
+            if line.upper().startswith((*_UNSUPPORTED, "ROWS", "COLUMNS", "BOUNDS")):
+                raise FormatError(line_number, "more of a model follows ENDATA")
+
+    def _count(self, fields: list[str], allowed: tuple[int, ...], layout: str) -> None:
+        if len(fields) not in allowed:
+            self._fail(f"expected {layout}, found {quoted(' '.join(fields))}")
+
+    def _direction(self, fields: list[str]) -> None:
+        if len(fields) != 1 or fields[0].upper() not in _DIRECTIONS:
+            self._fail(f"expected MAX or MIN, found {quoted(' '.join(fields))}")
+        self._draft.maximize = _DIRECTIONS[fields[0].upper()]
+
+    def _objective_name(self, fields: list[str]) -> None:
+        self._count(fields, (1,), "the objective's name")
+        self._objective = fields[0]
+
+    def _row(self, fields: list[str]) -> None:
+        if len(fields) == 6 and fields[0].upper() == "N":
+            self._fail("several objectives are not supported")
+        self._count(fields, (2,), "a row type and a name")
+        kind, name = fields[0].upper(), fields[1]
+        if kind not in _SENSES:
+            self._fail(f"{quoted(fields[0])} is not a row type (N, L, G or E)")
+        if name in self._rows:
+            self._fail(f"the row {quoted(name)} is declared twice")
+        self._rows[name] = _Row(_SENSES[kind], self._line)
+        if kind == "N" and self._objective is None:
+            self._objective = name
+
+    def _known_row(self, name: str) -> _Row:
+        if name not in self._rows:
+            self._fail(f"the row {quoted(name)} is not declared in ROWS")
+        return self._rows[name]
+
+    def _known_column(self, name: str) -> Column:
+        if name not in self._draft.columns:
+            self._fail(f"the column {quoted(name)} is not declared in COLUMNS")
+        return self._draft.columns[name]
+
+    def _entries(self, fields: list[str]) -> None:
+        if len(fields) >= 3 and fields[-2].upper() == "'MARKER'":
+            marker = fields[-1].upper()
+            if marker != ("'INTEND'" if self._in_integers else "'INTORG'"):
+                self._fail(f"the marker {fields[-1][:20]} is out of place or not supported")
+            self._in_integers = not self._in_integers
+            return
+        self._count(fields, (3, 5), "a column, then one or two pairs of row and value")
+        new = fields[0] not in self._draft.columns
+        column = self._draft.column(fields[0], self._line)
+        if not new and column.integer != self._in_integers:
+            self._fail(f"{quoted(fields[0])} is both inside and outside the integer markers")
+        column.integer = self._in_integers
+        for name, text in zip(fields[1::2], fields[2::2], strict=True):
+            terms = self._known_row(name).terms
+            if column.index in terms:
+                self._fail(
+                    f"{quoted(fields[0])} has two entries in {quoted(name)}, "
+                    "which solvers read differently"
+                )
+            terms[column.index] = number(text, self._line)
+
+    def _one_set(self, section: str, name: str) -> None:
+        if self._set_names.setdefault(section, name) != name:
+            self._fail(f"a second {section} set, {quoted(name)}, is ambiguous")
+
+    def _row_values(self, section: str, fields: list[str]) -> Iterator[tuple[str, _Row, str]]:
+        self._count(fields, (2, 3, 4, 5), "one or two pairs of row and value")
+        if len(fields) % 2:
+            self._one_set(section, fields.pop(0))
+        for name, text in zip(fields[::2], fields[1::2], strict=True):
+            yield name, self._known_row(name), text
+
+    def _sides(self, fields: list[str]) -> None:
+        for name, row, text in self._row_values("RHS", fields):
+            if row.side is not None:
+                self._fail(f"the row {quoted(name)} has two right-hand sides")
+            row.side = (number if name == self._objective else bound)(text, self._line)
+
+    def _ranges(self, fields: list[str]) -> None:
+        for name, row, text in self._row_values("RANGES", fields):
+            if row.span is not None or row.sense == "free":
+                self._fail(f"the row {quoted(name)} cannot take this range")
+            row.span = bound(text, self._line)
+
+    def _bound(self, fields: list[str]) -> None:
+        kind, *rest = fields
+        kind = kind.upper()
+        self._count(fields, (3, 4) if kind in _VALUED_BOUNDS else (2, 3, 4), "a complete bound")
+        valueless = kind not in _VALUED_BOUNDS and rest[-1] in self._draft.columns
+        if len(rest) == 3 or (len(rest) == 2 and valueless):
+            self._one_set("BOUNDS", rest.pop(0))
+        column = self._known_column(rest[0])
+        value = bound(rest[1], self._line) if len(rest) == 2 else inf
+        limits: dict[str, tuple[Bound | None, Bound | None]] = {
+            **dict.fromkeys(("LO", "LI"), (value, None)),
+            **dict.fromkeys(("UP", "UI", "SC", "SI"), (None, value)),
+            "FX": (value, value),
+            "FR": (-inf, inf),
+            "MI": (-inf, None),
+            "PL": (None, inf),
+            "BV": (None, None),
+        }
+        if kind not in limits:
+            self._fail(f"{quoted(fields[0])} is not a bound type")
+        if kind in ("SC", "SI") and value == 0:
+            self._fail(
+                "a semi-continuous bound of 0 means no bound to some solvers and 0 to others"
+            )
+        for side, limit in zip(("lower", "upper"), limits[kind], strict=True):
+            if limit is not None:
+                if getattr(column, side) not in (None, limit):
+                    self._fail(f"{quoted(rest[0])} has two different {side} bounds")
+                setattr(column, side, limit)
+        column.line = self._line
+        column.binary |= kind == "BV"
+        column.integer |= kind in ("LI", "UI", "SI")
+        column.semi |= kind in ("SC", "SI")
+
+    def _sos(self, fields: list[str]) -> None:
+        if len(fields) == 1 and ":" in fields[0]:
+            fields = fields[0].rsplit(":", 1)
+        is_member = len(fields) == 2 and fields[0] in self._draft.columns and _numeric(fields[1])
+        if fields[0].upper() in ("S1", "S2") and not is_member:
+            names = [name for name in fields[1:3] if name.upper() != "SOS"]
+            name = names[0] if names else f"SOS{len(self._sets) + 1}"
+            self._sets.append((name, int(fields[0][1]), [], self._line))
+            return
+        if not self._sets:
+            self._fail("expected S1 or S2 before the members of a set")
+        if len(fields) == 3 and fields[0] == self._sets[-1][0]:
+            fields = fields[1:]
+        self._count(fields, (2,), "a column and its weight")
+        weight = number(fields[1], self._line)
+        self._sets[-1][2].append((self._known_column(fields[0]).index, weight))
+
+    def _indicator(self, fields: list[str]) -> None:
+        self._count(fields, (4,), "IF, a row, a binary and 0 or 1")
+        row, value = self._known_row(fields[1]), number(fields[3], self._line)
+        if fields[0].upper() != "IF" or value not in (0, 1):
+            self._fail("only indicators of the form `IF row binary 0|1` are supported")
+        if row.condition or row.sense == "free":
+            self._fail(f"the row {quoted(fields[1])} cannot take this indicator")
+        row.condition, row.line = (self._known_column(fields[2]).index, int(value)), self._line
+
+    def _finish(self) -> Model[mpq]:
+        draft = self._draft
+        objective = _Row("free", 0) if self._objective is None else self._known_row(self._objective)
+        if objective.sense != "free":
+            self._fail(f"OBJNAME names {quoted(self._objective or '')}, which is not an N row")
+        draft.offset = -mpq(objective.side or 0)
+        for name, column in draft.columns.items():
+            column.cost = objective.terms.get(column.index, mpq(0))
+            if column.lower is None and column.upper is not None and column.upper < 0:
+                raise FormatError(
+                    column.line,
+                    f"{quoted(name)} has a negative upper bound and no lower one, "
+                    "which solvers read differently; add LO or MI",
+                )
+            # Between markers and without any bound, every solver takes it for a binary.
+            column.binary |= column.integer and column.lower is None and column.upper is None
+        for name, row in self._rows.items():
+            if row.sense != "free":
+                draft.add_row(name, row.terms, _row_sides(row), row.line, row.condition)
+        for sos in self._sets:
+            draft.add_sos(*sos)
+        return draft.finish(self._line)
+
+
+def _numeric(text: str) -> bool:
+    return text.lstrip("+-.")[:1].isdigit()
+
+
+def _row_sides(row: _Row) -> tuple[Bound, Bound]:
+    side = mpq(0) if row.side is None else row.side
+    if row.span is None or isinstance(side, float):
+        return sides_of(row.sense, side)
+    upward = row.sense == ">" or (row.sense == "=" and row.span > 0)
+    if isinstance(row.span, float):
+        return (side, inf) if upward else (-inf, side)
+    return (side, side + abs(row.span)) if upward else (side - abs(row.span), side)

@@ -1,0 +1,143 @@
+"""LP and MPS writers that keep every double, in the subset on which solvers' readers agree."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from math import inf
+
+from tolbench_solvers.formats.lp_reader import SECTIONS
+from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS, Kind, Model, Row, Variable
+
+_RESERVED = {*SECTIONS, "free", "obj", "s1", "s2", "subject", "such", "rhs", "bnd", "marker"}
+# Readers take a name that starts like these for a number.
+_LIKE_A_NUMBER = re.compile(r"[0-9.]|[eE](?:[0-9]|$)|inf|nan", re.IGNORECASE)
+_TERMS_PER_LINE = 4
+
+
+def write_lp(model: Model[float]) -> str:
+    model = _portable(model)
+    if model.offset:
+        # Gurobi reads a constant in the objective as a variable's name.
+        one: Variable[float] = Variable("objective_constant", 1.0, 1.0)
+        costs = (*model.costs, model.offset)
+        model = _portable(model._replace(variables=(*model.variables, one), costs=costs))
+    names = [variable.name for variable in model.variables]
+
+    def expression(columns: Sequence[int], values: Sequence[float]) -> str:
+        pairs = zip(columns, values, strict=True)
+        terms = [f"{'-' if v < 0 else '+'} {abs(v)!r} {names[j]}" for j, v in pairs]
+        return _wrapped(terms or [f"0 {names[0]}"])
+
+    def comparison(row: Row[float]) -> str:
+        ((sense, side),) = row.sides()
+        return f"{expression(row.columns, row.coefficients)} {sense} {side!r}"
+
+    lines = ["Maximize" if model.maximize else "Minimize"]
+    lines += [f" obj: {expression(range(len(names)), model.costs)}", "Subject To"]
+    lines += [f" {row.name}: {comparison(row)}" for row in model.rows]
+    lines += [
+        f" {row.name}: {names[switch]} = {active} -> {comparison(row)}"
+        for switch, active, row in model.indicators
+    ]
+    lines.append("Bounds")
+    lines += [f" {v.lower!r} <= {v.name} <= {v.upper:+}" for v in model.variables]
+    plain = {v.name for v in model.variables if _is_plain_binary(v)}
+    for title, members in (
+        ("Binaries", [name for name in names if name in plain]),
+        ("Generals", [n for n, *_, k in model.variables if k in INTEGRAL_KINDS and n not in plain]),
+        ("Semi-continuous", [v.name for v in model.variables if v.kind in SEMI_KINDS]),
+    ):
+        lines += [title, f" {_wrapped(members)}"] if members else []
+    lines += ["SOS"] if model.sos else []
+    for name, order, columns, weights in model.sos:
+        members = [f"{names[j]}:{w!r}" for j, w in zip(columns, weights, strict=True)]
+        lines.append(f" {name}: S{order} :: {_wrapped(members)}")
+    return "\n".join([*lines, "End", ""])
+
+
+def write_mps(model: Model[float]) -> str:
+    """Free MPS. A range is written as two rows, because RANGES would round one of its ends."""
+    model = _portable(model)
+    names = [variable.name for variable in model.variables]
+    rows = [*model.rows, *(indicator.row for indicator in model.indicators)]
+    entries = [[("obj", cost)] for cost in model.costs]
+    for row in rows:
+        for column, value in zip(row.columns, row.coefficients, strict=True):
+            entries[column].append((row.name, value))
+    sides = [next(row.sides()) for row in rows]
+    letters = {"=": "E", ">=": "G", "<=": "L"}
+
+    lines = ["NAME model", *(["OBJSENSE", "    MAX"] if model.maximize else []), "ROWS", " N  obj"]
+    lines += [f" {letters[sense]}  {row.name}" for row, (sense, _) in zip(rows, sides, strict=True)]
+    lines.append("COLUMNS")
+    for variable, own in zip(model.variables, entries, strict=True):
+        body = [_card("", variable.name, row, repr(value)) for row, value in own]
+        if variable.kind in INTEGRAL_KINDS:
+            start, end = (_card("", "MARKER", "'MARKER'", m) for m in ("'INTORG'", "'INTEND'"))
+            body = [start, *body, end]
+        lines += body
+    lines += ["RHS", *([_card("", "RHS", "obj", repr(-model.offset))] if model.offset else [])]
+    lines += [_card("", "RHS", r.name, repr(s)) for r, (_, s) in zip(rows, sides, strict=True)]
+    lines += ["BOUNDS", *(card for variable in model.variables for card in _bound_cards(variable))]
+    lines += ["SOS"] if model.sos else []
+    for name, order, columns, weights in model.sos:
+        lines.append(f" S{order} {name}")
+        lines += [_card("", names[j], repr(w)) for j, w in zip(columns, weights, strict=True)]
+    lines += ["INDICATORS"] if model.indicators else []
+    lines += [_card("IF", row.name, names[j], str(active)) for j, active, row in model.indicators]
+    return "\n".join([*lines, "ENDATA", ""])
+
+
+def _is_plain_binary(variable: Variable[float]) -> bool:
+    return variable.kind is Kind.BINARY and (variable.lower, variable.upper) == (0, 1)
+
+
+def _bound_cards(variable: Variable[float]) -> Iterator[str]:
+    name, lower, upper, kind = variable
+    if _is_plain_binary(variable):
+        yield _card("BV", "BND", name)
+        return
+    yield _card("MI", "BND", name) if lower == -inf else _card("LO", "BND", name, repr(lower))
+    if kind in SEMI_KINDS:
+        yield _card("SC", "BND", name, repr(min(upper, 1e30)))
+    else:
+        yield _card("PL", "BND", name) if upper == inf else _card("UP", "BND", name, repr(upper))
+
+
+def _card(code: str, *fields: str) -> str:
+    return f" {code:2} {'  '.join(f'{cell:8}' for cell in fields)}".rstrip()
+
+
+def _wrapped(words: Sequence[str]) -> str:
+    starts = range(0, len(words), _TERMS_PER_LINE)
+    return "\n   ".join(" ".join(words[i : i + _TERMS_PER_LINE]) for i in starts)
+
+
+def _portable(model: Model[float]) -> Model[float]:
+    """The model with one comparison a row, and distinct names that every reader accepts."""
+    taken = set(_RESERVED)
+
+    def legal(name: str) -> str:
+        stem = re.sub(r"[^A-Za-z0-9_.#]", "_", name)[:200]
+        stem = f"_{stem}" if not stem or _LIKE_A_NUMBER.match(stem) else stem
+        name = stem
+        while name in taken or name.lower() in _RESERVED:
+            name = f"{stem}_{len(taken)}"
+            stem += "_"
+        taken.add(name)
+        return name
+
+    def halves(row: Row[float]) -> Iterable[Row[float]]:
+        parts = [row] if len(list(row.sides())) == 1 else []
+        if len(list(row.sides())) == 2:
+            parts = [
+                row._replace(name=f"{row.name}_lo", upper=inf),
+                row._replace(name=f"{row.name}_up", lower=-inf),
+            ]
+        return [part._replace(name=legal(part.name)) for part in parts]
+
+    return model._replace(
+        variables=tuple(v._replace(name=legal(v.name)) for v in model.variables),
+        rows=tuple(half for row in model.rows for half in halves(row)),
+        indicators=tuple(i._replace(row=half) for i in model.indicators for half in halves(i.row)),
+        sos=tuple(sos._replace(name=legal(sos.name)) for sos in model.sos),
+    )
