@@ -30,8 +30,12 @@ def listed(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def percent(count: int, total: int) -> str:
+    return "<0.1%" if 0 < 1000 * count < total else f"{count / total:.1%}"
+
+
 def share(count: int, total: int) -> str:
-    return f"{count:,} of {total:,} ({count / total:.1%})" if total else "no cases"
+    return f"{count:,} of {total:,} ({percent(count, total)})" if total else "no cases"
 
 
 def describe_domain(domain: Domain) -> str:
@@ -54,13 +58,14 @@ def explain(record: Record) -> str:
         due = f"should trigger {record.expected}" if record.expected else "should be infeasible"
     link = "and" if record.verdict == Verdict.CORRECT else "but"
     return (
-        f"With x in {describe_domain(record.domain)}{gaps}, {x} {due}, "
+        f"With x in {describe_domain(record.domain)}{gaps} ({record.encoding}, {record.probe}), "
+        f"{x} {due}, "
         f"{link} {who} {_outcome(record)}{_reason(record)}."
     )
 
 
 def _gap(symbol: str, value: float | None, record: Record) -> str:
-    return f"{symbol} = {short(value)} ({short((value or 0.0) / record.feas_tol)} τ)"
+    return f"{symbol} = {short(value)} = {short((value or 0.0) / record.feas_tol)} τ"
 
 
 def _outcome(record: Record) -> str:

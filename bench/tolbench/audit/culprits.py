@@ -109,7 +109,8 @@ def _describe(
         switch = next(guards, None)
     others = [j for j in row.columns if j != switch]
     others = sorted(others, key=lambda j: -abs(weights[j] * point[j]))[:_MOST_NAMED]
-    shown = [j for j in others if point[j]] or others
+    shown = [j for j in others if point[j]]
+    shown = shown or [j for j in others if variables[j].kind is not Kind.BINARY]
     where = listed([f"{variables[j].name} = {float(point[j]):.9g}" for j in shown])
     sentence = f"Row {row.name} is broken by {amount:.6g}" + (f", with {where}" if where else "")
     if switch is None:

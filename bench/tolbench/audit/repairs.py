@@ -17,7 +17,7 @@ from tolbench_solvers import Kind, Model, Row, Tolerances, Variable
 
 _WORTHWHILE = mpq(9, 10)
 _EPS_MARGIN = 4
-_SMALL_LEAK = mpq(1, 1000)
+_SMALL_LEAK = mpq(1, 10)
 
 
 class Repair(NamedTuple):
@@ -134,7 +134,9 @@ def _smallest_ms(
         sign, columns = -1 if model.maximize else 1, range(len(model.costs))
         costs, cap = [sign * c for c in model.costs], sign * (truth.objective - mpq(model.offset))
         cutoff = Row("", tuple(columns), tuple(costs), upper=cap)
-        reaches.append(_Reach(model._replace(rows=(*model.rows, cutoff)), seconds))
+        # Propagation first: its M is looser, so it is likelier to survive a change of data.
+        capped = model._replace(rows=(*model.rows, cutoff))
+        reaches += [_Reach(capped, 0.0), _Reach(capped, seconds)]
     editor, used_cutoff = _Editor(model), False
     for switch in switches:
         assert switch.column is not None
@@ -168,7 +170,7 @@ def _safe_gaps(model: Model[mpq], switches: list[Switch], lead: str) -> Repair |
         if switch.kind == "near_miss" and (step := step_of(model, terms)):
             scaled = Half({j: c / step for j, c in terms.items()}, mpq(floor(limit / step)), sign)
             if scaled != (terms, limit, sign):
-                editor.put(switch, scaled, f"count in steps of {float(step):.12g}")
+                editor.put(switch, scaled, f"divide by the common step {float(step):.12g}")
         elif switch.kind == "epsilon":
             binaries = [j for j in terms if model.variables[j].kind is Kind.BINARY]
             on = switch.column if switch.state and switch.column in binaries else None

@@ -109,13 +109,16 @@ def _verdict_on_plan(
         return RunVerdict.IMPOSSIBLE
     if "unbounded" in (plan.status, truth.status):
         return RunVerdict.SUBOPTIMAL
-    if plan.status != "optimal" or plan.objective is None or plan.point is None:
+    if plan.objective is None or plan.point is None:
         return RunVerdict.UNDECIDED
     if reported is None or not abs(reported) < float("inf"):
         return RunVerdict.SOLVER_ERROR
     flattery = (plan.objective - mpq(reported)) * (-1 if model.maximize else 1)
     if abs(flattery) > _noise(model, values, plan.point, rules):
-        return RunVerdict.WRONG_COST if flattery > 0 else RunVerdict.SUBOPTIMAL
+        if flattery < 0:
+            return RunVerdict.SUBOPTIMAL
+        # Only a proof rules out that some other point of this plan reaches the reported value.
+        return RunVerdict.WRONG_COST if plan.status == "optimal" else RunVerdict.UNDECIDED
     return RunVerdict.SUBOPTIMAL if is_better(model, truth, plan) else RunVerdict.SOUND
 
 

@@ -21,21 +21,27 @@ class OutOfTime(Exception):
 def satisfy(model: Model[mpq], deadline: float, below: mpq | None = None) -> Point | None:
     """A point of `model`, with costs that sum to less than `below`; None if there is none."""
     cap = "" if below is None else f"(assert (< {_objective(model)} {_number(below)}))"
-    return _ask("Solver", model, cap, deadline)
+    return _ask(model, cap, deadline, optimise=False)
 
 
 def minimise(model: Model[mpq], deadline: float) -> Point | None:
     """z3's idea of a best point. Its optimiser has had bugs, so this proves nothing."""
-    return _ask("Optimize", model, f"(minimize {_objective(model)})", deadline)
+    return _ask(model, f"(minimize {_objective(model)})", deadline, optimise=True)
 
 
-def _ask(engine: str, model: Model[mpq], goal: str, deadline: float) -> Point | None:
+def _ask(model: Model[mpq], goal: str, deadline: float, optimise: bool) -> Point | None:
     import z3
 
     if monotonic() >= deadline:
         raise OutOfTime
     context = z3.Context()
-    solver = getattr(z3, engine)(ctx=context)
+    if optimise:
+        solver = z3.Optimize(ctx=context)
+    elif all(variable.kind is Kind.CONTINUOUS for variable in model.variables):
+        # On a plain LP, z3's own choice of strategy can be hundreds of times slower.
+        solver = z3.Then("simplify", "propagate-values", "solve-eqs", "smt", ctx=context).solver()
+    else:
+        solver = z3.Solver(ctx=context)
     solver.from_string("\n".join([*_statements(model), goal]))
     solver.set("timeout", min(max(1, int(1000 * (deadline - monotonic()))), 2**31))
     try:

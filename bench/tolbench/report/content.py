@@ -9,7 +9,7 @@ import pandas as pd
 from tolbench.analysis.digest import above_bound, digest_of
 from tolbench.analysis.frame import load_frame, records_of
 from tolbench.analysis.history import read_history
-from tolbench.analysis.sentences import counted, explain, share, short
+from tolbench.analysis.sentences import counted, explain, percent, share, short
 from tolbench.analysis.standings import Effect, Standing, effects, shared_cases, standing
 from tolbench.report.case_plots import band_map, confusion_plot, rate_plot
 from tolbench.report.findings import findings, hunt_findings, largest_failing
@@ -114,16 +114,17 @@ def _standings_grid(frame: pd.DataFrame, standings: list[Standing]) -> Grid:
     ) -> tuple[str, list[tuple[str, str]]]:
         return label, [cell(s) for s in standings]
 
-    def tolerances(s: Standing) -> tuple[str, str]:
-        r = stated[s.solver]
-        return f"{r.feas_tol:g} / {r.int_tol:g}", r.setting if several else ""
+    def tolerance(s: Standing, column: str) -> tuple[str, str]:
+        record = stated[s.solver]
+        return f"{getattr(record, column):g}", record.setting if several else ""
 
     def milliseconds(s: Standing) -> tuple[str, str]:
         return "none" if s.median_seconds is None else f"{short(1000 * s.median_seconds)} ms", ""
 
     rows = [
         row("Version", lambda s: (stated[s.solver].solver_version, "")),
-        row("Tolerance: rows (τ) / integrality", tolerances),
+        row("Row tolerance τ", lambda s: tolerance(s, "feas_tol")),
+        row("Integrality tolerance", lambda s: tolerance(s, "int_tol")),
         row("Largest failing ε/τ", lambda s: (largest_failing(s), "")),
         row("Wrong answers, gap above τ", lambda s: _rate_cell(*s.wrong_above_tau)),
         row("Wrong answers, any gap", lambda s: _rate_cell(*s.wrong)),
@@ -141,19 +142,22 @@ def _standings_grid(frame: pd.DataFrame, standings: list[Standing]) -> Grid:
 
 
 def _rate_cell(hits: int, total: int) -> tuple[str, str]:
-    return (f"{hits / total:.1%}", f"{hits:,} of {total:,}") if total else ("no cases", "")
+    return (percent(hits, total), f"{hits:,} of {total:,}") if total else ("no cases", "")
 
 
 def _effect_grid(frame: pd.DataFrame, solvers: list[str], axis: str, usual: str) -> Grid | None:
     levels = [str(level) for level in frame[axis].unique() if level]
     if len(levels) < 2:
         return None
-    reference = preferred(levels, usual)
+    reference, which = preferred(levels, usual), "Wrong answers"
+    # Below τ every encoding fails alike, which would only dilute the differences.
+    if axis == "encoding" and (above := frame["margin"] > frame["feas_tol"]).any():
+        frame, which = frame[above], "Wrong answers with the gap above τ"
 
     def cell(level: str, effect: Effect | None) -> tuple[str, str]:
         if effect is None:
             return "no paired cases", ""
-        against = f"{reference}: {effect.reference.hits:,} ({effect.reference.fraction:.1%})"
+        against = f"{reference}: {effect.reference.hits:,} ({percent(*effect.reference)})"
         return share(*effect.wrong), "" if level == reference else against
 
     rows = [
@@ -161,7 +165,7 @@ def _effect_grid(frame: pd.DataFrame, solvers: list[str], axis: str, usual: str)
         for level, by_solver in effects(frame, axis, reference).items()
     ]
     note = (
-        f"Wrong answers, each beside those of {reference} on the same cases at the same "
+        f"{which}, each beside those of {reference} on the same cases at the same "
         "absolute ε and δ. Compare within a cell; the cells cover different cases."
     )
     return Grid(f"Effect of each {axis}", note, rows)

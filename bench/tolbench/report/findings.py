@@ -35,7 +35,7 @@ def hunt_findings(log: HuntLog) -> list[str]:
 
 
 def largest_failing(standing: Standing) -> str:
-    prefix = "≥ " if standing.widest_rung_failed else ""
+    prefix = "≥" if standing.widest_rung_failed else ""
     return prefix + short(standing.largest_failing_eps_over_tau)
 
 

@@ -45,10 +45,7 @@ def domain_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | N
     handles, labels = by_width.get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside upper center", ncols=len(solvers))
     used = " and ".join(sorted({t.setting for t in rows}))
-    caption = (
-        f"One point per domain where something failed, with {encoding} under {used}. "
-        "Whichever of the width and |a| is larger sets the threshold."
-    )
+    caption = f"One point per domain where something failed, with {encoding} under {used}."
     return Plot("domain", "Largest failing ε against the domain", caption, figure)
 
 

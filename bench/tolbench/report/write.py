@@ -48,6 +48,8 @@ def _save_plots(plots: list[Plot], folder: Path) -> dict[str, str]:
         for suffix, metadata in _FORMATS.items():
             buffer = BytesIO()
             plot.figure.savefig(buffer, format=suffix, dpi=180, metadata=metadata)
+            # The layout is the slow part, and the next format can reuse it.
+            plot.figure.set_layout_engine(None)
             write_atomically(folder / f"{plot.name}.{suffix}", buffer.getvalue())
             if suffix == "png":
                 images[plot.name] = b64encode(buffer.getvalue()).decode()

@@ -1,0 +1,47 @@
+"""Each stage of a case, alone."""
+
+import pytest
+
+from ladder import SOLVERS, sample
+from tolbench.analysis.digest import digest_of
+from tolbench.judge import judge
+from tolbench.partition.case import build
+from tolbench.roster import inspect_solver
+from tolbench.store.files import CASES
+from tolbench.store.journal import Journal, Solved
+from tolbench.store.manifest import new_manifest
+from tolbench.store.reader import read_records
+from tolbench.store.record import csv_text
+from tolbench.sweep.batch import case_record
+from tolbench_solvers import adapter
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("stage", ["build", "solve", "judge", "store"])
+def test_stage(stage, solver, timed, measured, tmp_path_factory):
+    batch, cases = sample(tmp_path_factory.mktemp("suite"), solver, every=11)
+    manifest = new_manifest("", {}, [batch.setting], [inspect_solver(solver, [batch.setting])])
+    built = list(map(build, cases))
+
+    def solve():
+        with adapter(solver)(batch.setting) as handle:
+            return [handle.solve(b.model) for b in built]
+
+    answered = list(zip(built, solve(), strict=True))
+    records = [case_record(batch, "", b, result) for b, result in answered]
+
+    def store():
+        folder = tmp_path_factory.mktemp("out")
+        with Journal(folder) as journal:
+            journal.append(Solved(0, solver, csv_text(records).encode(), len(records), {}))
+        return range(digest_of(read_records(folder / CASES), manifest).cases)
+
+    stages = {
+        "build": lambda: list(map(build, cases)),
+        "solve": solve,
+        "judge": lambda: [judge(b, result, batch.rules) for b, result in answered],
+        "store": store,
+    }
+    seconds, output = timed(stages[stage], rounds=5)
+    assert len(output) == len(cases)
+    measured[solver, stage] = seconds / len(cases)
