@@ -1,6 +1,5 @@
 """A whole sweep beside the two baselines."""
 
-
 import pytest
 
 from baselines import BARE, through_pyomo

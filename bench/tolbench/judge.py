@@ -1,15 +1,23 @@
 """The exact verdict on a solver's answer to a partition case. No solver is imported here."""
 
 from collections.abc import Sequence
-from math import isfinite
+from functools import lru_cache
+from math import inf, isfinite
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
 from tolbench.exact import ZERO
 from tolbench.partition.case import Built
-from tolbench.partition.encodings import assignment
-from tolbench.residuals import Residual, as_loaded, objective_value, residuals, worst_excess
+from tolbench.partition.encodings import Binaries, assignment
+from tolbench.residuals import (
+    Residual,
+    as_loaded,
+    objective_value,
+    plainly_feasible,
+    residuals,
+    worst_excess,
+)
 from tolbench.verdicts import Cause, Verdict
 from tolbench_solvers import Model, Result, Status, Tolerances
 
@@ -43,14 +51,15 @@ def judge(built: Built, result: Result, rules: Tolerances) -> Judgement:
         return Judgement(verdict, Cause.NONE, intended, expected)
     assert values is not None
 
-    selection = core.binaries.selection([round(v) for v in values[1 : len(core.model.variables)]])
-    chosen = tuple([k for k in range(3) if selection[k] > 0])
-    point = list(map(mpq, values))
+    rounded = tuple(map(round, values[1 : len(core.model.variables)]))
+    chosen, one_hot = _read_choice(core.binaries, rounded)
     loaded = as_loaded(model, rules) if result.dropped or model.indicators else model
-    found = residuals(loaded, point, rules)
-    excess = worst_excess(found)
+    if one_hot and chosen == expected and plainly_feasible(loaded, values):
+        return Judgement(Verdict.CORRECT, Cause.NONE, intended, expected, chosen, 0.0)
+    point = list(map(mpq, values))
+    excess = worst_excess(residuals(loaded, point, rules))
 
-    if sorted(selection) != [0, 0, 1]:
+    if not one_hot:
         verdict = Verdict.MISCLASSIFIED if expected else Verdict.FALSE_FEASIBLE
         cause = Cause.BEYOND_TOLERANCE if excess > 1 else Cause.INTEGRALITY
     elif chosen[0] in expected:
@@ -62,6 +71,13 @@ def judge(built: Built, result: Result, rules: Tolerances) -> Judgement:
         verdict = Verdict.MISCLASSIFIED if expected else Verdict.FALSE_FEASIBLE
         cause = _acceptance_cause(built, chosen[0], point, excess, rules)
     return Judgement(verdict, cause, intended, expected, chosen, float(min(excess, _HUGE)))
+
+
+@lru_cache(maxsize=256)
+def _read_choice(binaries: Binaries, rounded: tuple[int, ...]) -> tuple[tuple[int, ...], bool]:
+    """The consequences that are switched on, and whether that is a valid choice of one."""
+    selection = binaries.selection(rounded)
+    return tuple(k for k in range(3) if selection[k] > 0), sorted(selection) == [0, 0, 1]
 
 
 def is_point(values: Sequence[float] | None, model: Model[Any]) -> bool:
@@ -112,9 +128,9 @@ def _is_honest_but_worse(
     built: Built, point: list[mpq], reported: float | None, rules: Tolerances
 ) -> bool:
     """Whether x truly lies in the chosen interval and the solver paid for putting it there."""
-    if reported is None or not isfinite(reported):
-        return False
     # With the lure out of reach the optimum is 0.
+    if reported is None or not 0 < reported < inf:
+        return False
     cost = objective_value(built.model, point)
     if cost <= 0 or abs(mpq(reported) - cost) > _COST_NOISE * (1 + cost):
         return False

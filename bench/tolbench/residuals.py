@@ -1,6 +1,7 @@
 """How far a point is from satisfying a model, exactly, and how far its solver may let it be."""
 
 from collections.abc import Sequence
+from math import fsum
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -57,6 +58,28 @@ def residuals(model: Model[Any], point: Sequence[mpq], rules: Tolerances) -> lis
     return found
 
 
+def plainly_feasible(model: Model[float], values: Sequence[float]) -> bool:
+    """A quick proof, where one exists, that `values` violate nothing; False proves nothing.
+
+    A product with 0 or ±1 is exact in doubles, and `fsum` gets the sign of a sum right.
+    """
+    if model.indicators or model.sos:
+        return False
+    for (_, lower, upper, kind), value in zip(model.variables, values, strict=True):
+        if not lower <= value <= upper or (value % 1 and kind in INTEGRAL_KINDS):
+            return False
+    for _, columns, coefficients, lower, upper in model.rows:
+        terms = []
+        for column, coefficient in zip(columns, coefficients, strict=True):
+            if value := values[column]:
+                if value != 1.0 and coefficient != 1.0 and coefficient != -1.0:
+                    return False
+                terms.append(coefficient * value)
+        if fsum([*terms, -lower]) < 0 or fsum([*terms, -upper]) > 0:
+            return False
+    return True
+
+
 def row_residual(row: Row[Any], point: Sequence[mpq], rules: Tolerances) -> Residual | None:
     name, columns, coefficients, lower, upper = row
     terms = [mpq(c) * point[j] for j, c in zip(columns, coefficients, strict=True) if point[j]]
@@ -82,6 +105,8 @@ def as_loaded(model: Model[float], rules: Tolerances) -> Model[float]:
     """`model` without the coefficients that the solver drops."""
 
     def kept(row: Row[float]) -> Row[float]:
+        if min(map(abs, row.coefficients), default=1.0) > rules.drop:
+            return row
         return row._replace(
             coefficients=tuple(c if abs(c) > rules.drop else 0.0 for c in row.coefficients)
         )

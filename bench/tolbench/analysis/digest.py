@@ -1,11 +1,8 @@
-"""One pass over a run's cases, in little memory: counts, thresholds and the files made of them."""
+"""One pass over a run's cases, in little memory: counts and thresholds."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
-from pathlib import Path
-from typing import BinaryIO
 
 from tolbench.analysis.thresholds import (
     Threshold,
@@ -14,22 +11,10 @@ from tolbench.analysis.thresholds import (
     is_above,
     tested_gaps,
 )
-from tolbench.errors import InputError
-from tolbench.store.files import (
-    ABOVE_BOUND,
-    NOT_CORRECT,
-    SUMMARY,
-    THRESHOLDS,
-    replacing,
-    write_atomically,
-)
 from tolbench.store.manifest import Manifest
-from tolbench.store.record import COLUMNS, Record, csv_text
-from tolbench.store.stored_run import StoredRun, shortfall
-from tolbench.verdicts import FAILED, NO_ANSWER, WRONG, Verdict
-
-_GROUP_COLUMNS = ("solver", "setting", "formulation", "encoding", "probe", "model")
-_ROWS_AT_ONCE = 2000
+from tolbench.store.record import Record
+from tolbench.store.stored_run import StoredRun
+from tolbench.verdicts import FAILED, NO_ANSWER, WRONG
 
 
 @dataclass
@@ -98,18 +83,32 @@ class Digest:
         return dict(totals)
 
 
+class Digester:
+    def __init__(self) -> None:
+        self._groups: dict[tuple[str, ...], Tally] = defaultdict(Tally)
+        self._finder = ThresholdFinder()
+        self._example: Record | None = None
+        self._example_rank = (False, False, False, -1.0)
+
+    def add(self, records: Iterable[Record]) -> None:
+        for r in records:
+            self._groups[r.solver, r.setting, r.formulation, r.encoding, r.probe, r.model].add(r)
+            if not r.model:
+                self._finder.add(r)
+            if r.verdict != "correct" and r.verdict in FAILED:
+                telling = (r.verdict == "misclassified", r.tests_eps, r.setting == "default")
+                if (rank := (*telling, r.eps_over_tau or 0.0)) > self._example_rank:
+                    self._example, self._example_rank = r, rank
+
+    def digest(self, manifest: Manifest) -> Digest:
+        thresholds = list(self._finder.thresholds(manifest.rules))
+        return Digest(dict(self._groups), thresholds, self._example)
+
+
 def digest_of(records: Iterable[Record], manifest: Manifest) -> Digest:
-    groups: dict[tuple[str, ...], Tally] = defaultdict(Tally)
-    finder, example, best = ThresholdFinder(), None, (False, False, False, -1.0)
-    for r in records:
-        groups[r.solver, r.setting, r.formulation, r.encoding, r.probe, r.model].add(r)
-        if not r.model:
-            finder.add(r)
-        if r.verdict != "correct" and r.verdict in FAILED:
-            telling = (r.verdict == "misclassified", r.tests_eps, r.setting == "default")
-            if (rank := (*telling, r.eps_over_tau or 0.0)) > best:
-                example, best = r, rank
-    return Digest(dict(groups), list(finder.thresholds(manifest.rules)), example)
+    digester = Digester()
+    digester.add(records)
+    return digester.digest(manifest)
 
 
 def above_bound(run: StoredRun, digest: Digest) -> Iterator[Record]:
@@ -121,46 +120,3 @@ def above_bound(run: StoredRun, digest: Digest) -> Iterator[Record]:
             for parameter, gap in zip(("eps", "delta"), tested_gaps(record), strict=True)
         ):
             yield record
-
-
-def write_derived_files(folder: Path, manifest: Manifest) -> Digest:
-    """Write every CSV that follows from cases.csv."""
-    run = StoredRun(folder, manifest)
-    with replacing(folder / NOT_CORRECT) as file:
-        digest = digest_of(_copying_the_incorrect(run.records(), file), manifest)
-        if manifest.complete and (missing := shortfall(manifest, digest.cases)):
-            raise InputError(f"{folder} is {missing}; pass --overwrite to run it again")
-    write_atomically(folder / SUMMARY, csv_text(_summary_rows(digest)))
-    write_atomically(folder / THRESHOLDS, csv_text([Threshold._fields, *digest.thresholds]))
-    write_records(folder / ABOVE_BOUND, above_bound(run, digest))
-    return digest
-
-
-def write_records(path: Path, records: Iterable[Record]) -> None:
-    with replacing(path) as file:
-        file.write(csv_text([COLUMNS]).encode())
-        remaining = iter(records)
-        while rows := list(islice(remaining, _ROWS_AT_ONCE)):
-            file.write(csv_text(rows).encode())
-
-
-def _copying_the_incorrect(records: Iterator[Record], file: BinaryIO) -> Iterator[Record]:
-    file.write(csv_text([COLUMNS]).encode())
-    while rows := list(islice(records, _ROWS_AT_ONCE)):
-        file.write(csv_text([row for row in rows if row.verdict != "correct"]).encode())
-        yield from rows
-
-
-def _summary_rows(digest: Digest) -> Iterator[tuple[object, ...]]:
-    totals = ("wrong_rate", "beyond_tolerance", "largest_failing_eps_over_tau", "seconds")
-    yield (*_GROUP_COLUMNS, "cases", *Verdict, *totals)
-    for key, tally in digest.groups.items():
-        yield (
-            *key,
-            tally.cases,
-            *(tally.verdicts[verdict] for verdict in Verdict),
-            round(tally.wrong / tally.cases, 6),
-            tally.beyond_tolerance,
-            tally.largest_failing_eps_over_tau,
-            round(tally.seconds, 6),
-        )

@@ -7,7 +7,7 @@ from math import inf
 from pathlib import Path
 from time import monotonic
 
-from tolbench.analysis.digest import write_derived_files, write_records
+from tolbench.analysis.derived import write_derived_files, write_records
 from tolbench.analysis.thresholds import is_above
 from tolbench.errors import InputError
 from tolbench.hunting.candidates import Candidate, Enough, search, shrink

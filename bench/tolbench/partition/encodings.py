@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import product
 from math import inf
+from operator import mul
 from typing import NamedTuple, TypeVar
 
 from gmpy2 import mpq
@@ -23,10 +24,8 @@ class Binaries(NamedTuple):
 
     def selection(self, values: Sequence[Value]) -> list[Value]:
         """y1, y2 and y3 for these values of the binaries."""
-        return [
-            constant + sum([w * v for w, v in zip(weights, values, strict=True) if w])
-            for constant, *weights in self.selectors
-        ]
+        terms = (1, *values)
+        return [sum(map(mul, selector, terms)) for selector in self.selectors]
 
 
 @cache

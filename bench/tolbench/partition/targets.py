@@ -22,7 +22,7 @@ class Target(NamedTuple):
 
     @property
     def lures(self) -> tuple[int, ...]:
-        return self.home if self.in_strip else tuple(k for k in range(3) if k not in self.home)
+        return self.home if self.in_strip else ((1, 2), (0, 2), (0, 1))[self.home[0]]
 
 
 _BAND = ("band",)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tolbench.analysis.digest import write_derived_files, write_records
+from tolbench.analysis.derived import write_derived_files, write_records
 from tolbench.analysis.history import read_history, write_history
 from tolbench.errors import InputError
 from tolbench.report.write import write_report

@@ -7,14 +7,15 @@ vouches for by checksum are kept.
 import json
 import os
 from collections import Counter
-from collections.abc import Iterable
-from io import FileIO
+from collections.abc import Iterable, Iterator
+from io import FileIO, StringIO
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Self
 from zlib import crc32
 
 from tolbench.store.files import CASES, JOURNAL, replacing
-from tolbench.store.record import COLUMNS, csv_text
+from tolbench.store.reader import parse_records
+from tolbench.store.record import COLUMNS, Record, csv_text
 
 HEADER = csv_text([COLUMNS]).encode()
 
@@ -42,60 +43,74 @@ class _Entry(NamedTuple):
 
 class Journal:
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._entries = self._recover()
-        self.done = {entry.number for entry in self._entries}
+        self.folder, self.cases = folder, 0
+        # Each batch's entry and offset, in the order of the file.
+        self._places: dict[int, tuple[_Entry, int]] = {}
+        self._end, self._handed_out = len(HEADER), 0
+        for entry in self._recover():
+            self._note(entry)
         # Unbuffered, so that a full disk fails the write that met it.
-        self._cases = FileIO(folder / CASES, "a")
+        self._cases = FileIO(folder / CASES, "a+")
         self._log = FileIO(folder / JOURNAL, "a")
 
-    @property
-    def cases(self) -> int:
-        return sum(entry.cases for entry in self._entries)
+    def __contains__(self, number: int) -> bool:
+        return number in self._places
 
     @property
     def restarts(self) -> int:
-        return sum(entry.restarts for entry in self._entries)
+        return sum(entry.restarts for entry, _ in self._places.values())
 
     def skipped(self, solver: str) -> Counter[str]:
-        return sum(
-            (Counter(e.skipped) for e in self._entries if e.skipped and e.solver == solver),
-            Counter(),
-        )
+        entries = (e for e, _ in self._places.values() if e.skipped and e.solver == solver)
+        return sum((Counter(entry.skipped) for entry in entries), Counter())
 
     def append(self, solved: Solved) -> None:
         number, solver, rows, *counts = solved
         entry = _Entry._make([number, len(rows), crc32(rows), solver, *counts])
-        ends = [file.seek(0, os.SEEK_END) for file in (self._cases, self._log)]
+        log_end = self._log.seek(0, os.SEEK_END)
         try:
             _write_all(self._cases, rows)
             _write_all(self._log, _line(entry))
         except OSError as error:
-            self._cases.truncate(ends[0])
-            self._log.truncate(ends[1])
-            raise OSError(error.errno, error.strerror, str(self._folder / CASES)) from error
-        self._entries.append(entry)
+            self._cases.truncate(self._end)
+            self._log.truncate(log_end)
+            raise OSError(error.errno, error.strerror, str(self.folder / CASES)) from error
+        self._note(entry)
+
+    def next_in_order(self) -> Iterator[Record]:
+        """The rows not yet handed out, up to the first batch that is still missing."""
+        while self._handed_out in self._places:
+            text = (HEADER + self._rows(self._handed_out)).decode()
+            self._handed_out += 1
+            yield from parse_records(self.folder / CASES, StringIO(text, newline=""))
 
     def put_in_order(self) -> None:
         """Sort the batches, so that the file does not depend on which worker finished first."""
         os.fsync(self._cases.fileno())
-        self._cases.close()
-        if self._entries == sorted(self._entries):
-            return
-        places, offset = [], len(HEADER)
-        for entry in self._entries:
-            places.append((entry.number, offset, entry.length))
-            offset += entry.length
-        path = self._folder / CASES
-        with replacing(path) as ordered, path.open("rb") as source:
-            ordered.write(HEADER)
-            for _, offset, length in sorted(places):
-                source.seek(offset)
-                ordered.write(source.read(length))
+        if list(self._places) != sorted(self._places):
+            with replacing(self.folder / CASES) as ordered:
+                ordered.write(HEADER)
+                ordered.writelines(map(self._rows, sorted(self._places)))
+                self._cases.close()
+
+    def discard(self) -> None:
+        """Remove the journal of a run that has finished."""
+        self._log.close()
+        (self.folder / JOURNAL).unlink()
+
+    def _note(self, entry: _Entry) -> None:
+        self._places[entry.number] = entry, self._end
+        self._end += entry.length
+        self.cases += entry.cases
+
+    def _rows(self, number: int) -> bytes:
+        entry, offset = self._places[number]
+        self._cases.seek(offset)
+        return self._cases.read(entry.length)
 
     def _recover(self) -> list[_Entry]:
-        logged = _read_entries(self._folder / JOURNAL)
-        with (self._folder / CASES).open("a+b") as cases:
+        logged = _read_entries(self.folder / JOURNAL)
+        with (self.folder / CASES).open("a+b") as cases:
             # A run stopped just after `put_in_order` left its rows sorted.
             kept = max((_vouched(cases, order) for order in (logged, sorted(logged))), key=len)
             if kept:
@@ -103,7 +118,7 @@ class Journal:
             else:
                 cases.truncate(0)
                 cases.write(HEADER)
-        with replacing(self._folder / JOURNAL) as log:
+        with replacing(self.folder / JOURNAL) as log:
             log.writelines(map(_line, kept))
         return kept
 

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Callable, Iterator
-from math import isfinite
+from math import inf, isfinite
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, TextIO
@@ -26,14 +26,13 @@ _NUMBERS = tuple(map(COLUMNS.index, NUMBER_COLUMNS))
 _FREE_TEXT = tuple(map(COLUMNS.index, FREE_TEXT_COLUMNS))
 _DROPPED = COLUMNS.index("dropped")
 _KEYWORDS = ("case_id", "solver", "formulation", "encoding", "probe", "status", "verdict", "cause")
-_PARTITION_NUMBERS = ("lower", "at", "upper", "eps", "eps_over_tau", "target")
 
 
 def read_records(path: Path, unfinished: bool = False) -> Iterator[Record]:
     """The rows of `path`. An `unfinished` file may end in half a row, which is left out."""
     try:
         with path.open(encoding=_encoding(path), errors="replace", newline="") as file:
-            yield from _records(path, _lines(path, file, unfinished))
+            yield from parse_records(path, _lines(path, file, unfinished))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
 
@@ -61,7 +60,8 @@ def _lines(path: Path, file: TextIO, unfinished: bool) -> Iterator[str]:
             yield line
 
 
-def _records(path: Path, lines: Iterator[str]) -> Iterator[Record]:
+def parse_records(path: Path, lines: Iterator[str]) -> Iterator[Record]:
+    """`lines` start with the header; `path` names them in errors."""
     before, header = 1, next(lines, "")
     while header and (not header.strip() or header.lstrip('"').lower().startswith("sep=")):
         before, header = before + 1, next(lines, "")
@@ -133,12 +133,11 @@ def _checked(cells: list[Any], number: Callable[[str], float]) -> Record:
     return record
 
 
-def _check_partition(record: Record) -> None:
-    if record.formulation not in FORMULATIONS:
-        raise ValueError(f"formulation is {record.formulation!r}, which is not one of ours")
-    for name in _PARTITION_NUMBERS:
-        value = getattr(record, name)
-        if value is None or not isfinite(value):
-            raise ValueError(f"{name} is empty or not finite")
-    if not (record.eps or 0) > 0 or (record.formulation == "band" and not (record.delta or 0) > 0):
-        raise ValueError("eps or delta is not positive; was the file saved with too few decimals?")
+def _check_partition(r: Record) -> None:
+    if r.formulation not in FORMULATIONS:
+        raise ValueError(f"formulation is {r.formulation!r}, which is not one of ours")
+    numbers: tuple[Any, ...] = r.lower, r.at, r.upper, r.target, r.eps, r.eps_over_tau
+    if None in numbers or not isfinite(sum(numbers)):
+        raise ValueError("lower, at, upper, target, eps and eps_over_tau must be finite numbers")
+    if min(numbers[4:]) <= 0 or (r.formulation == "band" and not 0 < (r.delta or 0) < inf):
+        raise ValueError("a gap is not positive; was the file saved with too few decimals?")

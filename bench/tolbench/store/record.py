@@ -8,6 +8,7 @@ from typing import NamedTuple
 from tolbench.partition.intervals import Domain
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+_FORMULA_LETTERS = frozenset(_FORMULA_STARTS)
 
 
 class Record(NamedTuple):
@@ -91,6 +92,11 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 
 def _defused(row: Sequence[object]) -> Sequence[object]:
+    if type(row) is Record:
+        # The hot path: only four of a record's fields can hold a user's text.
+        texts = row.solver_version[:1], row.setting[:1], row.model[:1], row.message[:1]
+        if _FORMULA_LETTERS.isdisjoint(texts):
+            return row
     return [
         f"'{cell}" if type(cell) is str and cell.startswith(_FORMULA_STARTS) else cell
         for cell in row

@@ -1,7 +1,9 @@
 """The unit of work: a fixed list of cases on one new solver handle. Runs in a worker."""
 
+import gc
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from hashlib import blake2b
 from pathlib import Path
@@ -40,25 +42,45 @@ class Fault(NamedTuple):
     message: str
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A batch's many small tuples would trigger collections that find nothing."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+@_collector_paused()
 def solve_batch(
     batch: Batch, faults: Mapping[int, Fault] | None = None, marker_path: Path | None = None
 ) -> Solved:
     """Solve and judge `batch`. The cases in `faults` are recorded without being run again."""
-    records: list[Record] = []
-    skipped: Counter[str] = Counter()
+    faults = faults or {}
     prefix = id_prefix(batch.solver, batch.setting)
+    skipped: Counter[str] = Counter()
+    answers: list[tuple[Built, Result] | Record] = []
+    # Building all, solving all and then judging all is much kinder to the CPU's caches.
     with Marker(marker_path) as marker:
+        prepared = [build(case) if isinstance(case, Case) else case for case in batch.cases]
         with _open_solver(batch) as solver:
-            for position, case in enumerate(batch.cases):
-                if faults and position in faults:
-                    records.append(_fault_record(batch, prefix, case, faults[position]))
+            for position, item in enumerate(prepared):
+                if position in faults:
+                    answers.append(_fault_record(batch, prefix, item, faults[position]))
                     continue
                 marker.position = position
                 try:
-                    records.append(_solve(batch, prefix, case, solver))
+                    if isinstance(item, Built):
+                        answers.append((item, solver.solve(item.model)))
+                    else:
+                        answers.append(
+                            judge_model_case(_model_record(batch, prefix, item), item, solver)
+                        )
                 except Unsupported as reason:
                     skipped[str(reason)] += 1
         marker.position = AFTER_LAST_CASE
+        records = [a if isinstance(a, Record) else case_record(batch, prefix, *a) for a in answers]
     rows = csv_text(records).encode()
     return Solved(batch.number, batch.solver, rows, len(batch.cases), dict(skipped))
 
@@ -142,24 +164,17 @@ def record_apart(
     return record, attempt.result
 
 
-def _solve(batch: Batch, prefix: str, case: Case | ModelCase, solver: Solver) -> Record:
-    if isinstance(case, ModelCase):
-        return judge_model_case(_model_record(batch, prefix, case), case, solver)
-    built = build(case)
-    return case_record(batch, prefix, built, solver.solve(built.model))
-
-
 def _model_record(batch: Batch, prefix: str, case: ModelCase) -> Record:
     who = (batch.solver, batch.version, batch.setting.name)
     rules = batch.rules
     return Record(case_id(prefix, case), *who, rules.row, rules.integrality, model=case.name)
 
 
-def _fault_record(batch: Batch, prefix: str, case: Case | ModelCase, fault: Fault) -> Record:
-    if isinstance(case, ModelCase):
-        record = _model_record(batch, prefix, case)
+def _fault_record(batch: Batch, prefix: str, item: Built | ModelCase, fault: Fault) -> Record:
+    if isinstance(item, Built):
+        record = case_record(batch, prefix, item, Result(Status.ERROR))
     else:
-        record = case_record(batch, prefix, build(case), Result(Status.ERROR))
+        record = _model_record(batch, prefix, item)
     verdict, message = fault
     return record._replace(status=verdict, verdict=verdict, seconds=None, message=message)
 

@@ -2,14 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, islice, product
+from itertools import chain, count, islice, product
 
 from tolbench.errors import InputError
 from tolbench.partition.case import Case
 from tolbench.partition.encodings import ENCODINGS
-from tolbench.partition.intervals import Domain, partition
+from tolbench.partition.intervals import partition
 from tolbench.partition.probes import PROBES
-from tolbench.partition.targets import TARGETS, place
+from tolbench.partition.targets import TARGETS, Target, place
 from tolbench.roster import SolverInfo
 from tolbench.sweep.batch import Batch
 from tolbench.sweep.model_cases import ModelCase
@@ -18,6 +18,7 @@ from tolbench.sweep.suite import Block, Suite
 CASE_LIMIT = 5_000_000
 BATCH_SIZE = 400
 """Fixed, because a solver handle has history and results must not depend on the workers."""
+_LONGEST_KEPT_LADDER = 20_000
 
 
 def check_size(suite: Suite, solvers: int) -> None:
@@ -32,86 +33,95 @@ def check_size(suite: Suite, solvers: int) -> None:
 def batches(suite: Suite, solvers: Sequence[SolverInfo]) -> Iterator[Batch]:
     numbers = count()
     for solver, name in product(solvers, suite.settings):
-        for cases in _case_lists(suite, solver, name, Counter()):
+        blocks = _block_cases(suite, solver, name, Counter(), placed=True)
+        chunks: Iterator[Sequence[Case | ModelCase]] = (
+            c for cases in blocks for c in _chunks(cases)
+        )
+        for cases in chain(chunks, ([model] for model in _models(suite, solver, name))):
             setting, rules = suite.settings[name], solver.tolerances[name]
             yield Batch(next(numbers), solver.name, solver.version, setting, rules, cases)
+
+
+def _chunks(cases: Iterator[Case]) -> Iterator[list[Case]]:
+    while chunk := list(islice(cases, BATCH_SIZE)):
+        yield chunk
 
 
 def census(suite: Suite, solver: SolverInfo) -> tuple[int, Counter[str]]:
     """How many cases `solver` will run, and how many it will skip, by reason."""
     skipped: Counter[str] = Counter()
-    lists = (
-        cases for name in suite.settings for cases in _case_lists(suite, solver, name, skipped)
-    )
-    return sum(map(len, lists)), skipped
+    planned = 0
+    for setting in suite.settings:
+        for cases in _block_cases(suite, solver, setting, skipped, placed=False):
+            planned += sum(1 for _ in cases)
+        planned += len(_models(suite, solver, setting))
+    return planned, skipped
 
 
-def _case_lists(
-    suite: Suite, solver: SolverInfo, setting: str, skipped: Counter[str]
-) -> Iterator[Sequence[Case | ModelCase]]:
-    blocks = [block for block in suite.blocks if setting in block.settings]
-    if setting in solver.unsupported:
-        for block in blocks:
-            skipped[solver.unsupported[setting]] += block.combinations() // len(block.settings)
-        return
-    tau = solver.tolerances[setting].row
+def _models(suite: Suite, solver: SolverInfo, setting: str) -> list[ModelCase]:
+    blocks = [b for b in suite.blocks if setting in b.settings and setting in solver.tolerances]
+    return list(dict.fromkeys(model for block in blocks for model in block.models))
+
+
+def _block_cases(
+    suite: Suite, solver: SolverInfo, setting: str, skipped: Counter[str], placed: bool
+) -> Iterator[Iterator[Case]]:
+    """The cases of each block in turn. Counting is quicker with the targets not `placed`."""
     earlier: list[_Coverage] = []
-    for block in blocks:
-        cases = _cases(block, solver, tau, skipped)
-        if earlier:
-            cases = _unseen(cases, earlier, skipped)
-        while chunk := list(islice(cases, BATCH_SIZE)):
-            yield chunk
+    for block in (block for block in suite.blocks if setting in block.settings):
+        if setting in solver.unsupported:
+            skipped[solver.unsupported[setting]] += block.combinations() // len(block.settings)
+            continue
+        tau = solver.tolerances[setting].row
+        cases = _cases(block, solver, tau, skipped, placed)
+        yield _unseen(cases, earlier, skipped) if earlier else cases
         earlier.append(_Coverage(block, tau))
-    for model in dict.fromkeys(model for block in blocks for model in block.models):
-        yield [model]
 
 
-def _cases(block: Block, solver: SolverInfo, tau: float, skipped: Counter[str]) -> Iterator[Case]:
-    encodings = [name for name in block.encodings if ENCODINGS[name].needs <= solver.features]
-    lacking = len(block.encodings) - len(encodings)
-    for formulation, domain in product(block.formulations, block.domains):
-        room = domain.room
-        for eps, delta in block.gaps(formulation, tau):
-            for name, target, probes, reason in _points(
-                block, formulation, domain, room, eps, delta
-            ):
-                lures = TARGETS[name].lures
-                if reason:
-                    skipped[reason] += len(block.encodings) * len(probes) * len(lures)
-                    continue
-                if lacking:
-                    reason = f"{solver.name} has no indicator constraints"
-                    skipped[reason] += lacking * len(probes) * len(lures)
-                for encoding, probe, lure in product(encodings, probes, lures):
-                    yield Case(formulation, encoding, probe, domain, eps, delta, name, target, lure)
+def _cases(
+    block: Block, solver: SolverInfo, tau: float, skipped: Counter[str], placed: bool
+) -> Iterator[Case]:
+    for formulation in block.formulations:
+        short = len(block.eps.multiples) * len(block.delta.multiples) <= _LONGEST_KEPT_LADDER
+        kept = list(block.gaps(formulation, tau)) if short else None
+        for domain in block.domains:
+            room = domain.room
+            for eps, delta in kept or block.gaps(formulation, tau):
+                for name in block.targets:
+                    reason = _nonsense(formulation, name, room, eps, delta)
+                    target, value = TARGETS[name], 0.0
+                    if not reason and (placed or target.in_strip):
+                        double = place(target, partition(formulation, domain, eps, delta))
+                        reason, value = (
+                            "no double lies in the strip" * (double is None),
+                            double or 0.0,
+                        )
+                    lures = target.lures
+                    for encoding, probe in product(block.encodings, block.probes):
+                        why = reason or _mismatch(solver, encoding, probe, target, delta or eps)
+                        if why:
+                            skipped[why] += len(lures)
+                            continue
+                        for lure in lures:
+                            yield Case(
+                                formulation, encoding, probe, domain, eps, delta, name, value, lure
+                            )
 
 
-def _points(
-    block: Block, formulation: str, domain: Domain, room: float, eps: float, delta: float | None
-) -> Iterator[tuple[str, float, Sequence[str], str]]:
-    """Each target with its value and probes, and the reason to skip them, if there is one."""
-    nonsense = "δ is not below ε" if delta is not None and delta >= eps else ""
-    nonsense = nonsense or ("ε is wider than the domain" if eps > room else "")
-    split = partition(formulation, domain, eps, delta)
-    for name in block.targets:
-        target = TARGETS[name]
-        if formulation not in target.formulations:
-            yield name, 0.0, block.probes, "the formulation has no such target"
-        elif nonsense:
-            yield name, 0.0, block.probes, nonsense
-        elif (value := place(target, split)) is None:
-            yield name, 0.0, block.probes, "no double lies in the strip"
-        else:
-            usable = []
-            for probe in block.probes:
-                if target.in_strip and not PROBES[probe].forces:
-                    yield name, value, [probe], "the probe cannot hold x in a strip"
-                elif (delta or eps) < PROBES[probe].smallest_gap:
-                    yield name, value, [probe], "the gap is too small for the probe"
-                else:
-                    usable.append(probe)
-            yield name, value, usable, ""
+def _nonsense(formulation: str, target: str, room: float, eps: float, delta: float | None) -> str:
+    if formulation not in TARGETS[target].formulations:
+        return "the formulation has no such target"
+    if delta is not None and delta >= eps:
+        return "δ is not below ε"
+    return "ε is wider than the domain" if eps > room else ""
+
+
+def _mismatch(solver: SolverInfo, encoding: str, probe: str, target: Target, gap: float) -> str:
+    if not ENCODINGS[encoding].needs <= solver.features:
+        return f"{solver.name} has no indicator constraints"
+    if not PROBES[probe].forces and target.in_strip:
+        return "the probe cannot hold x in a strip"
+    return "the gap is too small for the probe" if gap < PROBES[probe].smallest_gap else ""
 
 
 class _Coverage:

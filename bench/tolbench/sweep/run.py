@@ -11,11 +11,12 @@ from pathlib import Path
 
 import loky
 
-from tolbench.analysis.digest import Digest, write_derived_files
+from tolbench.analysis.derived import Feed, write_derived_files
+from tolbench.analysis.digest import Digest
 from tolbench.errors import InputError
 from tolbench.roster import DEFAULT_SOLVERS, SolverInfo, find_solvers, known_solvers
 from tolbench.store.claim import Existing, locked, make_room, previous_run
-from tolbench.store.files import CASES, JOURNAL, REPORT_HTML, REPORT_MARKDOWN
+from tolbench.store.files import CASES, REPORT_HTML, REPORT_MARKDOWN
 from tolbench.store.journal import Journal, Solved
 from tolbench.store.manifest import Manifest, new_manifest, now
 from tolbench.sweep.batch import Batch
@@ -86,14 +87,17 @@ def run_sweep(
                 manifest = old
         else:
             archived_to = make_room(folder, manifest, existing)
-        reused = manifest.planned
-        if not manifest.complete:
+        if manifest.complete:
+            reused, digest = manifest.planned, write_derived_files(folder, manifest)
+        else:
             manifest.save(folder)
             for stale in (REPORT_HTML, REPORT_MARKDOWN):
                 (folder / stale).unlink(missing_ok=True)
             store_models(loaded.models, folder)
-            reused = _solve(folder, manifest, batches(loaded, usable), execute, progress)
-        digest = write_derived_files(folder, manifest)
+            with Journal(folder) as journal:
+                reused, planned = journal.cases, batches(loaded, usable)
+                solve = partial(_solve, journal, manifest, planned, execute, progress)
+                digest = write_derived_files(folder, manifest, solve)
         if report:
             from tolbench.report.write import write_report
 
@@ -123,32 +127,32 @@ def _plan(suite: Suite, named: Sequence[str], worker: Worker) -> tuple[Manifest,
 
 
 def _solve(
-    folder: Path,
+    journal: Journal,
     manifest: Manifest,
     planned: Iterator[Batch],
     execute: Callable[[Iterator[Batch], Sink], None],
     progress: Progress | None,
-) -> int:
-    """Solve the batches that the journal lacks, and return how many cases it had."""
-    tell = progress or (lambda done, total: None)
-    with Journal(folder) as journal:
-        done = reused = journal.cases
+    feed: Feed,
+) -> None:
+    """Solve the batches that the journal lacks. Digesting them meanwhile saves a serial pass."""
 
-        def sink(solved: Solved) -> None:
-            nonlocal done
-            journal.append(solved)
-            done += solved.cases
-            tell(done, manifest.planned)
+    def catch_up() -> None:
+        feed(journal.next_in_order())
+        if progress:
+            progress(journal.cases, manifest.planned)
 
-        tell(done, manifest.planned)
-        execute((batch for batch in planned if batch.number not in journal.done), sink)
-        journal.put_in_order()
-        for name, entry in manifest.solvers.items():
-            declined = journal.skipped(name)
-            entry.planned -= declined.total()
-            entry.skipped = dict(Counter(entry.skipped) + declined)
-        manifest.worker_restarts = journal.restarts
+    def sink(solved: Solved) -> None:
+        journal.append(solved)
+        catch_up()
+
+    catch_up()
+    execute((batch for batch in planned if batch.number not in journal), sink)
+    journal.put_in_order()
+    for name, entry in manifest.solvers.items():
+        declined = journal.skipped(name)
+        entry.planned -= declined.total()
+        entry.skipped = dict(Counter(entry.skipped) + declined)
+    manifest.worker_restarts = journal.restarts
     manifest.complete, manifest.finished = True, now()
-    manifest.save(folder)
-    (folder / JOURNAL).unlink()
-    return reused
+    manifest.save(journal.folder)
+    journal.discard()
