@@ -21,7 +21,7 @@ quick: $(VENV)/.installed
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest --numprocesses auto
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -51,7 +51,7 @@ latest-solvers: $(VENV)/.installed
 
 constraints:
 	$(PYTHON) -m venv --clear .venv-pins
-	.venv-pins/bin/python -m pip install --quiet --editable ".[dev]" hatchling
+	.venv-pins/bin/python -m pip install --quiet --editable ".[lint]"
 	{ echo "# Every version that make installs. Renew with: make constraints"; \
 	  .venv-pins/bin/python -m pip freeze --exclude-editable; } > constraints.txt
 
@@ -63,4 +63,8 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 
 $(VENV)/.dev: $(VENV)/.installed
 	$(INSTALL) --constraint constraints.txt --editable ".[dev]"
+	touch $@
+
+$(VENV)/.lint: $(VENV)/.dev
+	$(INSTALL) --constraint constraints.txt --editable ".[lint]"
 	touch $@

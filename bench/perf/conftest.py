@@ -67,6 +67,7 @@ def pytest_terminal_summary(terminalreporter, config):
             lambda b=bare, t=sweep: 1000 * (m[t] - m[b]),
         )
         line(f"{s}: one worker / two", "at least 1.7", lambda s=s, t=sweep: m[t] / m[s, "sweep 2"])
+        line(f"{s}: the same for two bare loops", "", lambda s=s: m[s, "ceiling"])
         for what, target in (("seconds", "at most 11"), ("MB", "at most 1.5")):
             label = f"{s}: 1,000,000 / 100,000 cases, {what}"
             line(label, target, lambda s=s, w=what: m[s, (1_000_000, w)] / m[s, (100_000, w)])

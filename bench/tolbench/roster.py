@@ -55,6 +55,9 @@ def inspect_solver(name: str, settings: Sequence[Setting]) -> SolverInfo:
             unsupported[setting.name] = str(error)
         except SettingError as error:
             raise InputError(f"setting {setting.name!r}: {error}") from None
+    for label, rules in tolerances.items():
+        if not (0 < rules.row < 0.5 and 0 <= rules.integrality < 0.5):
+            raise InputError(f"setting {label!r}: {name}'s tolerances must be between 0 and 0.5")
     version, features = solver.version(), solver.features
     return SolverInfo(
         name, "", version, solver.publishable, features, tolerances, parameters, unsupported

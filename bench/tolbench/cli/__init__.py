@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs only when it runs."""
 
+import errno
 import io
 import os
 import sys
@@ -10,6 +11,8 @@ import click
 from tolbench.cli import modelling, running, stored
 from tolbench.errors import InputError
 from tolbench.version import __version__
+
+_OUT_OF_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class _Refusal(click.ClickException):
@@ -31,7 +34,8 @@ class _Commands(click.Group):
             raise
         except OSError as error:
             place = f"{os.fsdecode(error.filename)}: " if error.filename else ""
-            raise _Refusal(f"{place}{error.strerror or error}{self._hint(ctx)}") from None
+            hint = self._hint(ctx) if error.errno in _OUT_OF_ROOM else ""
+            raise _Refusal(f"{place}{error.strerror or error}{hint}") from None
         except KeyboardInterrupt:
             click.echo(f"Interrupted{self._hint(ctx)}", err=True)
             ctx.exit(130)

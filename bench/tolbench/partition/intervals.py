@@ -28,9 +28,10 @@ class Domain(NamedTuple):
             if abs(value) > LARGEST_MAGNITUDE:
                 raise InputError(f"{name} is {value:g}; the limit is ±{LARGEST_MAGNITUDE:g}")
         if not self.lower < self.at < self.upper:
-            raise InputError(
-                f"need lower < at < upper, got {self.lower!r}, {self.at!r}, {self.upper!r}"
-            )
+            problem = f"need lower < at < upper, got {self.lower!r}, {self.at!r}, {self.upper!r}"
+            if self.lower < self.upper and self.at in (self.lower, self.upper):
+                problem += "; for a two-way split, move that bound out a little"
+            raise InputError(problem)
 
     @property
     def room(self) -> float:

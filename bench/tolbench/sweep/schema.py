@@ -1,7 +1,7 @@
 """The keys of a suite file and the values that each may take."""
 
 from collections.abc import Collection, Iterator
-from math import floor, log10
+from math import floor, isfinite, log10
 from typing import Annotated, Any, Self
 
 from pydantic import (
@@ -131,6 +131,8 @@ class DomainTable(Table):
 def _scalar(value: Any) -> Any:
     if not isinstance(value, bool | int | float | str):
         raise ValueError("must be a number, a string or a boolean; quote a name that has dots")
+    if isinstance(value, float) and not isfinite(value):
+        raise ValueError("must be finite")
     return value
 
 

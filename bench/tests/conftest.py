@@ -1,0 +1,36 @@
+import shutil
+
+import pytest
+
+from support import tolbench, write
+
+MIXED = """
+settings = ["default", { name = "<script>oops()</script>", seed = 1 }, { name = "=1+1", seed = 2 }]
+probes = ["pinned"]
+targets = ["at", "above", "strip-high"]
+domains = [{ lower = -10, at = 0, upper = 10 }, { lower = 90, at = 100, upper = 130 }]
+eps_over_tau = [1e-3, 1e-2, 0.1, 1e4, 1e6]
+
+[[blocks]]
+formulations = ["closed", "gap", "band"]
+
+[[blocks]]
+settings = ["default"]
+formulations = ["gap"]
+encodings = ["two-binary", "indicator"]
+probes = ["pinned", "pulled"]
+"""
+
+
+@pytest.fixture(scope="session")
+def swept(tmp_path_factory):
+    """A finished run on the three solvers, and what the command printed. Do not change it."""
+    home = tmp_path_factory.mktemp("swept")
+    run = tolbench("sweep", write(home / "mixed.toml", MIXED), "--out", home / "out")
+    return home / "out", run
+
+
+@pytest.fixture
+def results(swept, tmp_path):
+    """A copy of that run, for a test to change."""
+    return shutil.copytree(swept[0], tmp_path / "results")

@@ -1,0 +1,40 @@
+"""HiGHS as another package's plugin, with faults that the environment switches on.
+
+FAULT is `segfault`, `hang`, `print` or `raise`. It strikes the case with a = 0, ε = FAULT_EPS and
+lure C3, or every model if FAULT_EPS is not set.
+"""
+
+import ctypes
+import os
+import time
+
+from tolbench_solvers.adapters.highs import Highs
+
+
+class Faulty(Highs):
+    name = "faulty"
+    publishable = False
+
+    @classmethod
+    def version(cls):
+        return os.environ.get("FAULTY_VERSION", "1.0")
+
+    def open(self):
+        if os.environ.get("FAULTY_UNLICENSED"):
+            raise RuntimeError("no licence found")
+        super().open()
+
+    def run(self, model):
+        fault, eps = os.environ.get("FAULT"), os.environ.get("FAULT_EPS")
+        if not eps or (model.rows[1].coefficients[-1] == -float(eps) and model.costs[3]):
+            if fault == "segfault":
+                ctypes.string_at(0)
+            if fault == "hang":
+                ctypes.PyDLL(None).sleep(600)  # Holds the GIL, as a native solver may.
+            if fault == "raise":
+                raise RuntimeError("injected")
+            if fault == "print":
+                os.write(1, b"SOLVER NOISE\n")
+                os.write(2, b"SOLVER NOISE\n")
+        time.sleep(float(os.environ.get("FAULTY_DELAY", 0)))
+        return super().run(model)

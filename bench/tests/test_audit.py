@@ -1,0 +1,148 @@
+import gzip
+import json
+import subprocess
+import sys
+from importlib import metadata
+
+import pytest
+
+from support import PLUGIN, ROOT, refusal, rows, tolbench, write
+from tolbench import InputError, audit_file, compare_runs, read_model, reproduce, run_sweep
+from tolbench.audit.runs import PROVEN_WRONG
+from tolbench.sweep.suite import BUILT_IN
+
+REPORTED = BUILT_IN / "reported"
+SHARED = ROOT.parent / "shared/models"
+EXACT = {
+    "budget_near_miss": 10,
+    "control_make_or_buy": 20,
+    "control_three_way": 1,
+    "distinct_labels": 3,
+    "huge_m_pair": 0,
+    "min_lot": 360,
+    "resource_flag": 100.9375,
+    "two_sided_sliver": 0,
+    "zero_test": 100,
+}
+# The versions for which the shared folder lists the runs that go wrong.
+LISTED_VERSIONS = {"gurobipy": "14.0.0", "highspy": "1.16.1", "pyscipopt": "6.3.0"}
+
+
+def shared_rows(folder):
+    table = SHARED / folder / "expected.csv"
+    return {row["file"]: row for row in rows(table)} if table.exists() else {}
+
+
+@pytest.mark.parametrize("name", EXACT)
+def test_reported_models(name):
+    audit = audit_file(REPORTED / f"{name}.lp", time_limit=30)
+    assert (audit.exact_status, audit.exact_objective) == ("optimal", EXACT[name])
+    wrong = [run for run in audit.runs if run.verdict in PROVEN_WRONG]
+    assert (audit.verdict == "wrong") == bool(wrong)
+    if name.startswith("control"):
+        assert audit.warnings == []
+    elif wrong:
+        assert any(s.confirmed for s in audit.suggestions if s.kind != "setting")
+    listed = shared_rows("reported").get(f"{name}.lp")
+    if listed and all(metadata.version(p) == v for p, v in LISTED_VERSIONS.items()):
+        caught = {run.solver + "_nopresolve" * (run.setting != "default") for run in wrong}
+        assert caught == set(listed["wrong_today"].split())
+
+
+@pytest.mark.parametrize(
+    "name",
+    shared_rows("public") or [pytest.param("", marks=pytest.mark.skip("no public models here"))],
+)
+def test_public_models_raise_no_false_alarm(name):
+    audit = audit_file(SHARED / "public" / name)
+    assert audit.verdict != "wrong"
+    published = float(shared_rows("public")[name]["published_optimum"])
+    assert audit.best_objective == pytest.approx(published, rel=1e-6)
+    assert audit.exact_objective == (
+        audit.best_objective if audit.exact_status == "optimal" else None
+    )
+
+
+def test_the_command_line(tmp_path):
+    assert "sound in 6 of 6" in tolbench("audit", REPORTED / "control_three_way.lp").stdout
+    hostile = (REPORTED / "two_sided_sliver.lp").read_text().replace("both", "b'\"$(x)")
+    line = "audit", write(tmp_path / "m.lp", hostile), "--repro", tmp_path / "r"
+    audit = json.loads(tolbench(*line, "--json", status=1).stdout)
+    assert (audit["verdict"], audit["exact_status"], audit["exact_objective"]) == (
+        "wrong",
+        "optimal",
+        0,
+    )
+    script = next(run["reproducer"] for run in audit["runs"] if run["reproducer"]) + "/repro.py"
+    assert subprocess.run([sys.executable, script], capture_output=True).returncode == 0
+    assert "Confirmed" in tolbench(*line[:2], status=1).stdout
+
+
+def test_a_solver_without_the_feature_or_licence_is_skipped(tmp_path):
+    names = [f"x{i}" for i in range(2100)]
+    text = (
+        f"Minimize\n {' + '.join(names)}\nSubject To\n b = 1 -> x0 >= 1\n b >= 1\nBinary\n b\nEnd"
+    )
+    audit = audit_file(write(tmp_path / "big.lp", text), time_limit=30)
+    reasons = {skipped.solver: skipped.reason for skipped in audit.skipped}
+    assert "no indicator" in reasons["highs"]
+    assert "licence" in reasons.get("gurobi", "a full licence")
+    assert (audit.verdict, audit.exact_objective) == ("sound", 1)
+
+
+def test_a_crashing_solver_is_not_a_finding():
+    line = "audit", REPORTED / "control_three_way.lp", "--solver", "faulty", "--json"
+    audit = json.loads(tolbench(*line, env=PLUGIN | {"FAULT": "segfault"}).stdout)
+    assert (audit["verdict"], audit["exact_objective"]) == ("undecided", 1)
+    assert {run["verdict"] for run in audit["runs"]} == {"crash"}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_file_reads_the_same_however_it_was_saved(encoding, pack, tmp_path):
+    text = "\\ café\n" + (REPORTED / "min_lot.lp").read_text()
+    (tmp_path / "M.LP").write_bytes(pack(text.replace("\n", "\r\n").encode(encoding)))
+    assert read_model(tmp_path / "M.LP") == read_model(REPORTED / "min_lot.lp")
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (gzip.compress(b" " * 21_000_000), "larger than the limit"),
+        (gzip.compress(b"Minimize\n x\nEnd\n")[:-9], "damaged or truncated"),
+        (b"", "empty"),
+        (b"\x89PNG\0\0", "not a text file"),
+    ],
+    ids=range(4),
+)
+def test_unreadable_files(data, message, tmp_path):
+    (tmp_path / "m.lp").write_bytes(data)
+    with pytest.raises(InputError, match=message):
+        read_model(tmp_path / "m.lp")
+
+
+def test_a_bad_model_is_refused_with_its_line(tmp_path):
+    path = write(tmp_path / "q.lp", "Minimize\n x\nSubject To\n [ x ^ 2 ] <= 1\nEnd")
+    assert "q.lp, line 4: quadratic" in refusal("audit", path)
+
+
+def test_model_files_ride_in_a_sweep_its_report_and_compare(tmp_path):
+    write(tmp_path / "mine.lp", (REPORTED / "two_sided_sliver.lp").read_text())
+    write(tmp_path / "or.lp", "Minimize\n x\nSubject To\n b = 1 -> x >= 1\nBinary\n b\nEnd")
+    suite = write(tmp_path / "s.toml", 'solvers = ["highs", "scip"]\nmodels = ["*.lp"]')
+    swept = run_sweep(suite, tmp_path / "out")
+    cases = {(row["solver"], row["model"]): row for row in rows(swept.folder)}
+    assert {key: row["verdict"] for key, row in cases.items()} == {
+        ("highs", "mine.lp"): "false_feasible",
+        ("scip", "mine.lp"): "false_feasible",
+        ("scip", "or.lp"): "correct",
+    }
+    assert swept.manifest.solvers["highs"].skipped == {"highs has no indicator constraints": 1}
+    assert "| mine.lp |" in (swept.folder / "report.md").read_text()
+    assert reproduce(swept.folder, cases["scip", "mine.lp"]["case_id"], tmp_path / "r").recurred
+
+    older = write(
+        tmp_path / "old.csv",
+        (swept.folder / "cases.csv").read_text().replace("false_feasible", "correct"),
+    )
+    assert compare_runs(older, swept.folder).new_failures.cases == 2

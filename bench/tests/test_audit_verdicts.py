@@ -1,0 +1,118 @@
+"""The audit's rulings on answers made up here, so that they hold for any solver version."""
+
+import pytest
+
+from tolbench.audit.exact_solve import solve_exactly
+from tolbench.audit.repairs import repairs
+from tolbench.audit.switches import weak_switches
+from tolbench.audit.trial import Trial
+from tolbench.isolated import Attempt, InProcess
+from tolbench_solvers import Result, Setting, Status, Tolerances
+from tolbench_solvers.formats import read_lp
+
+RULES = Tolerances(1e-6, 1e-6, drop=1e-9)
+
+
+def lp(objective, rows, tail="Binary\n open"):
+    return read_lp(f"Minimize\n {objective}\nSubject To\n {rows}\n{tail}\nEnd")
+
+
+# The columns are made, bought and open; the optimum is 60, with the plant open.
+PLANT_ROWS = "need: made + bought >= 10\n gate: made - 1e8 open <= 0"
+PLANT = lp("made + 9 bought + 50 open", PLANT_ROWS)
+
+
+def judged(model, status, values=None, objective=None, seconds=30):
+    attempt = Attempt("s", Setting(), RULES, Result(Status(status), values, objective))
+    return Trial(model, InProcess(), seconds).judge([attempt])[0][0]
+
+
+@pytest.mark.parametrize(
+    ("answer", "verdict", "cause"),
+    [
+        (("optimal", [10, 0, 1], 60), "sound", ""),
+        (("optimal", [10 - 1e-6, 0, 1], 60 - 1e-6), "sound", ""),
+        (("optimal", [10, 0, 1e-7], 10.000005), "wrong_cost", "integrality"),
+        (("optimal", [10, 0, 0], 10), "wrong_cost", "beyond_tolerance"),
+        (("optimal", [0, 10, 0], 90), "suboptimal", "beyond_tolerance"),
+        (("optimal", [5, 5, 1], 100), "suboptimal", "beyond_tolerance"),
+        (("optimal", [10, 0, 2], 60), "impossible", "beyond_tolerance"),
+        (("optimal", [float("nan"), 0, 1], 60), "solver_error", ""),
+        (("infeasible",), "false_infeasible", "beyond_tolerance"),
+        (("unbounded",), "false_unbounded", ""),
+        (("timeout", [10, 0, 1], 60), "timeout", ""),
+        (("error",), "solver_error", ""),
+    ],
+)
+def test_rulings(answer, verdict, cause):
+    assert judged(PLANT, *answer).ruling[:2] == (verdict, cause)
+
+
+def test_a_large_offset_or_fixed_cost_hides_nothing():
+    for extra in ("1e9", "1e9 one"):
+        model = lp(f"made + 9 bought + 50 open + {extra}", PLANT_ROWS + "\n one = 1")
+        assert judged(model, "optimal", [10, 0, 1e-7, 1], 1e9 + 10).ruling.verdict == "wrong_cost"
+        assert judged(model, "optimal", [0, 10, 0, 1], 1e9 + 90).ruling.verdict == "suboptimal"
+
+
+def test_tiny_costs_hide_nothing():
+    model = lp("1e-9 made + 9e-9 bought + 50e-9 open", PLANT_ROWS)
+    assert judged(model, "optimal", [10, 0, 1e-7], 1e-8).ruling.verdict == "wrong_cost"
+
+
+def test_the_right_objective_at_an_impossible_point_is_wrong():
+    run = judged(lp("0 x", "tight: x + 1e-7 open <= 0"), "optimal", [0, 1], 0)
+    assert run.ruling[:2] == ("impossible", "feasibility")
+    assert "change the model" in run.explanation
+
+
+def test_without_time_the_answer_is_undecided_not_wrong():
+    assert judged(PLANT, "optimal", [10, 0, 1e-7], 10, seconds=0).ruling.verdict == "undecided"
+    assert judged(PLANT, "infeasible", seconds=0).ruling.verdict == "undecided"
+    unproven = judged(PLANT, "optimal", [0, 10, 0], 90, seconds=0)
+    assert "not proven optimal" in unproven.explanation
+
+
+def test_the_explanation_names_the_row_that_matters_and_not_the_noise():
+    model = lp("made + 9 bought + 50 open + 0 other", PLANT_ROWS + "\n noisy: 1000 other >= 1000")
+    (culprit,) = judged(model, "optimal", [10, 0, 1e-7, 0.5], 10).culprits
+    assert culprit[:3] == ("gate", "open", 10)
+    assert "made = 10, while open reads off" in culprit.sentence
+
+
+@pytest.mark.parametrize(
+    ("rows", "tail", "kinds"),
+    [
+        ("x - 1e8 y <= 0", "", ["big_m"]),
+        ("x + 1e8 y <= 1e8", "", ["big_m"]),
+        ("x - 100 y <= 0", "", []),
+        ("x - 1e8 y <= 0", "x <= 0", []),
+        ("x - 1e-7 y >= 0", "", ["epsilon"]),
+        ("x + 95.0000001 y <= 100", "", ["epsilon"]),
+        ("x + 95.1 y <= 100", "", []),
+        ("y = 1 -> x >= 0.1230001", "", ["epsilon"]),
+        ("7000000 y + 3000000 z <= 9999999", "", ["near_miss"]),
+        ("7000000 y + 3000000 z <= 4999999", "", []),
+    ],
+)
+def test_warnings_need_a_way_to_use_the_slack(rows, tail, kinds):
+    model = lp("x", rows, f"Bounds\n {tail}\nBinary\n y z")
+    assert [switch.kind for switch in weak_switches(model, RULES)] == kinds
+
+
+@pytest.mark.parametrize(
+    ("model", "row"),
+    [
+        (PLANT, "gate: made - 10 open <= 0"),
+        (
+            lp("- made + 5 open", "gate: made - 1e9 open <= 0\n made + w <= 30\n made - w <= 0"),
+            "gate: made - 15 open <= 0",
+        ),
+        (lp("- x - open", "gate: x + 1e9 open <= 1000000002\n x <= 7"), "gate: x + 5 open <= 7"),
+    ],
+)
+def test_a_smaller_m_keeps_the_optimum(model, row):
+    truth = solve_exactly(model, 30)
+    (repair,) = repairs(model, RULES, [], truth, 30)
+    assert repair.rows == [row]
+    assert solve_exactly(repair.model, 30)[:2] == truth[:2]
