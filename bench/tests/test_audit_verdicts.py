@@ -104,6 +104,7 @@ def test_warnings_need_a_way_to_use_the_slack(rows, tail, kinds):
     ("model", "row"),
     [
         (PLANT, "gate: made - 10 open <= 0"),
+        (lp("n - x", "gate: x - 1e9 n <= 0\n x <= 7", "General\n n"), "gate: x - 7 n <= 0"),
         (
             lp("- made + 5 open", "gate: made - 1e9 open <= 0\n made + w <= 30\n made - w <= 0"),
             "gate: made - 15 open <= 0",
@@ -113,6 +114,15 @@ def test_warnings_need_a_way_to_use_the_slack(rows, tail, kinds):
 )
 def test_a_smaller_m_keeps_the_optimum(model, row):
     truth = solve_exactly(model, 30)
-    (repair,) = repairs(model, RULES, [], truth, 30)
+    (repair,) = repairs(model, RULES, {}, truth, 30)
     assert repair.rows == [row]
     assert solve_exactly(repair.model, 30)[:2] == truth[:2]
+
+
+def test_a_row_that_nothing_bounds_gets_an_m_only_after_a_wrong_answer():
+    model = lp("50 open + 9 bought", PLANT_ROWS)
+    truth = solve_exactly(model, 30)
+    assert repairs(model, RULES, {}, truth, 30) == []
+    (repair,) = repairs(model, RULES, {"gate": 10.0}, truth, 30)
+    assert solve_exactly(repair.model, 30)[:2] == truth[:2] == ("optimal", 50)
+    assert "a real limit" in repair.description

@@ -168,7 +168,7 @@ def test_a_published_folder_is_whole_and_withholds_gurobi(swept, tmp_path):
         ("run.json", "{", "run.json: not valid JSON"),
         ("run.json", '{"format_version": 2}', "format_version is 2"),
         ("run.json", '{"format_version": 1}', "run.json: name"),
-        ("cases.csv", "a,b\n1,2\n", "cases.csv, line 1: not a cases.csv"),
+        ("cases.csv", "a,b\n1,2\n", "cases.csv, line 1: the header has no column case_id"),
     ],
 )
 def test_a_damaged_folder_is_refused(results, name, text, message):

@@ -24,15 +24,24 @@ def sniff_encoding(start: bytes) -> str:
     return "utf-8"
 
 
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError) or error.encoding != "utf-8":
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+LEGACY_BYTES = "tolbench.windows-1252"
+"""An error handler that reads whatever is not valid UTF-8 as Western European text."""
+codecs.register_error(LEGACY_BYTES, _as_windows_1252)
+
+
 def decode(data: bytes, source: object) -> str:
     """`data` as text with `\\n` line ends. `source` names it in errors."""
     encoding = sniff_encoding(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, LEGACY_BYTES)
     except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            raise InputError(f"{source}: not valid {encoding} at byte {error.start}") from None
-        text = data.decode("cp1252", errors="replace")
+        raise InputError(f"{source}: not valid {encoding} at byte {error.start}") from None
     if "\0" in text:
         raise InputError(f"{source}: not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -39,6 +39,6 @@ def adapter(name: str) -> type[Solver]:
         raise LookupError(f"no adapter is called {name!r}")
     if not (isinstance(found, type) and issubclass(found, Solver)):
         raise LookupError(f"the entry point for {name} is not a Solver subclass")
-    if getattr(found, "name", None) != name:
-        raise LookupError(f"the entry point {name} must match its adapter's `name`")
+    if getattr(found, "name", None) != name or name != name.lower():
+        raise LookupError(f"the entry point {name} must be its adapter's `name`, in lower case")
     return found

@@ -1,20 +1,19 @@
 """history.csv: each nightly run's thresholds, by date and solver version."""
 
-import csv
 import io
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 from statistics import median
 
-from pydantic import AwareDatetime, BaseModel, ValidationError
+from pydantic import AwareDatetime, BaseModel, FiniteFloat, ValidationError
 
 from tolbench.analysis.thresholds import Threshold
-from tolbench.errors import InputError
 from tolbench.exact import tidy
 from tolbench.store.files import write_atomically
 from tolbench.store.manifest import Manifest
 from tolbench.store.record import csv_text, restore
+from tolbench.store.table import open_table
 from tolbench.textfile import read_text
 
 _SIZE_LIMIT = 64_000_000
@@ -30,30 +29,25 @@ class HistoryRow(BaseModel):
     publishable: bool
     setting: str
     encoding: str
-    largest_failing_eps_over_tau: float
-    median_failing_eps_over_tau: float
+    largest_failing_eps_over_tau: FiniteFloat
+    median_failing_eps_over_tau: FiniteFloat
     failures_above_bound: int
 
 
 def read_history(path: Path) -> list[HistoryRow]:
     if not path.exists():
         return []
-    text = read_text(path, _SIZE_LIMIT)
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    reader = csv.DictReader(io.StringIO(text), delimiter=delimiter, restval="")
-    rows = []
-    try:
-        for cells in reader:
-            plain = {name.strip().lower(): restore(cell) for name, cell in cells.items() if name}
-            numbers = {k: v.replace(",", ".") for k, v in plain.items() if k.endswith("_tau")}
-            rows.append(HistoryRow.model_validate(plain | numbers))
-    except ValidationError as error:
-        problem = error.errors()[0]
-        place = f"{path}, line {reader.line_num}"
-        raise InputError(f"{place}: {problem['loc'][0]}: {problem['msg']}") from None
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}") from None
-    return rows
+    lines, history = io.StringIO(read_text(path, _SIZE_LIMIT)), []
+    with open_table(path, lines, list(HistoryRow.model_fields)) as (names, rows):
+        for row in rows:
+            cells = {name: restore(cell.strip()) for name, cell in zip(names, row, strict=False)}
+            ratios = {k: v.replace(",", ".") for k, v in cells.items() if k.endswith("_tau")}
+            try:
+                history.append(HistoryRow.model_validate(cells | ratios))
+            except ValidationError as error:
+                problem = error.errors()[0]
+                raise ValueError(f"{problem['loc'][0]}: {problem['msg']}") from None
+    return history
 
 
 def write_history(path: Path, rows: Iterable[HistoryRow]) -> None:

@@ -1,6 +1,6 @@
 """Which rows let a wrong plan through, told in the model's own names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from math import inf
 from time import monotonic
@@ -39,17 +39,27 @@ def find_culprits(
     rows = [*fixed.rows, *(row for row in loose if row)]
     broken = [(row, r) for row in rows if (r := row_residual(row, point, rules))]
     broken.sort(key=lambda pair: pair[1].excess, reverse=True)
+    either_ors = list(_broken_either_ors(model, point, rules))
+    if either_ors:
+        broken = [(row, r) for row, r in broken if r.violation > r.noise]
     suspects = broken[:_MOST_SUSPECTS]
     with suppress(OutOfTime):
         suspects = _needed(fixed, rows, suspects, point, plan, monotonic() + seconds)
     culprits = [_describe(model, row, residual, values, point) for row, residual in suspects]
+    return (either_ors + culprits)[:_MOST_NAMED]
+
+
+def _broken_either_ors(model: Model[mpq], point: Point, rules: Tolerances) -> Iterator[Culprit]:
     semis = {v.name for v in model.variables if v.kind in SEMI_KINDS}
-    for r in residuals(model, point, rules):
-        if r.kind == "sos" or (r.kind == "bound" and r.name in semis):
-            what = f"The SOS {r.name} has a member" if r.kind == "sos" else f"{r.name} is"
-            sentence = f"{what} {short(float(r.violation))} from a value that it may take."
-            culprits.append(Culprit(r.name, None, float(r.violation), sentence))
-    return culprits[:_MOST_NAMED]
+    for kind, name, violation, *_ in residuals(model, point, rules):
+        amount = short(float(violation))
+        if kind == "sos":
+            sentence = f"The SOS {name} has a member at {amount} that should be 0."
+        elif kind == "bound" and name in semis:
+            sentence = f"{name} should be 0 or within its bounds, and misses by {amount}."
+        else:
+            continue
+        yield Culprit(name, None, float(violation), sentence)
 
 
 def _bounds_as_row(column: int, variable: Variable[mpq]) -> Row[mpq] | None:

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from time import monotonic
 
+from tolbench.audit.editor import Repair
 from tolbench.audit.exact_solve import Exact
-from tolbench.audit.repairs import Repair, repairs
+from tolbench.audit.repairs import repairs
 from tolbench.audit.runs import PROVEN_WRONG, RunVerdict
 from tolbench.audit.trial import Judged, Trial
 from tolbench.isolated import Attempt
@@ -41,7 +42,8 @@ def suggest(
     rules: Tolerances,
 ) -> list[Suggestion]:
     wrong = [run.attempt for run in judged if run.ruling.verdict in PROVEN_WRONG]
-    implicated = {culprit.row for run in judged for culprit in run.culprits}
+    culprits = sorted((culprit.amount, culprit.row) for run in judged for culprit in run.culprits)
+    implicated = {row: amount for amount, row in culprits}
     arguments = trial.model, rules, implicated, truth, trial.seconds / 2
     none: list[Repair] = []
     found = trial.exactly(none, repairs, *arguments)

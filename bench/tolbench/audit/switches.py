@@ -112,12 +112,21 @@ class _Side:
         self.slack += self.fraction * sum(weights, ONE if self.guard else ZERO)
 
     def big_ms(self) -> Iterator[Switch]:
+        # A count that starts at 0 opens its row as a binary does.
+        counts = {
+            j: c
+            for j, c in self.rest.items()
+            if c < 0
+            and self.model.variables[j].kind is Kind.INTEGER
+            and self.model.variables[j].lower == 0
+        }
+        openers = self.binaries | counts
+        by_weight = sorted(openers, key=lambda j: -abs(openers[j]))
         # Against other binaries, only the largest coefficient can be a big M.
-        by_weight = sorted(self.binaries, key=lambda j: -abs(self.binaries[j]))
         for column in by_weight[: _MOST_PER_ROW if self.rest else 1]:
-            weight = self.binaries[column]
+            weight = openers[column]
             others = {j: c for j, c in self.half.terms.items() if c and j != column}
-            if not (gated := self.rest or others):
+            if not (gated := {j: c for j, c in self.rest.items() if j != column} or others):
                 continue
             unit, leak = min(map(abs, gated.values())), self.fraction * abs(weight)
             reach = largest(others.items(), self.ranges)
@@ -129,7 +138,7 @@ class _Side:
             else:
                 material = leak >= _MATERIAL_UNITS * unit
                 material |= pressure is not None and leak >= _MATERIAL_SHARE * pressure
-            if material or (self.implicated and self.rest):
+            if material or (self.implicated and self.rest and column in self.binaries):
                 passing = leak if pressure is None else min(leak, pressure)
                 yield Switch("big_m", *self.place, passing, column, int(weight > 0))
 

@@ -1,6 +1,5 @@
-"""Reads cases.csv a row at a time, as we write it or as a spreadsheet saves it again."""
+"""Reads cases.csv a row at a time."""
 
-import csv
 from collections.abc import Callable, Iterator
 from math import inf, isfinite
 from operator import itemgetter
@@ -17,7 +16,8 @@ from tolbench.store.record import (
     Record,
     restore,
 )
-from tolbench.textfile import sniff_encoding
+from tolbench.store.table import open_table, spreadsheet_number
+from tolbench.textfile import LEGACY_BYTES, sniff_encoding
 from tolbench.verdicts import Verdict
 
 _LONGEST_LINE = 1_000_000
@@ -25,31 +25,23 @@ _VERDICTS = frozenset(map(str, Verdict))
 _NUMBERS = tuple(map(COLUMNS.index, NUMBER_COLUMNS))
 _FREE_TEXT = tuple(map(COLUMNS.index, FREE_TEXT_COLUMNS))
 _DROPPED = COLUMNS.index("dropped")
-_KEYWORDS = ("case_id", "solver", "formulation", "encoding", "probe", "status", "verdict", "cause")
+_SETTING = COLUMNS.index("setting")
+_KEYWORD_NAMES = "case_id solver formulation encoding probe status verdict cause target_name"
+_KEYWORD_PLACES = tuple(map(COLUMNS.index, _KEYWORD_NAMES.split()))
+_KEYWORDS = itemgetter(*_KEYWORD_PLACES)
 
 
 def read_records(path: Path, unfinished: bool = False) -> Iterator[Record]:
     """The rows of `path`. An `unfinished` file may end in half a row, which is left out."""
     try:
-        with path.open(encoding=_encoding(path), errors="replace", newline="") as file:
+        with path.open("rb") as raw:
+            encoding = sniff_encoding(raw.read(4))
+        with path.open(encoding=encoding, errors=LEGACY_BYTES, newline="") as file:
             yield from parse_records(path, _lines(path, file, unfinished))
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
-
-
-def _encoding(path: Path) -> str:
-    with path.open("rb") as file:
-        start = file.read(4)
-        if (encoding := sniff_encoding(start)) != "utf-8":
-            return encoding
-        file.seek(0)
-        while block := file.read(1 << 20) + file.readline(_LONGEST_LINE):
-            if not block.isascii():
-                try:
-                    block.decode()
-                except UnicodeDecodeError as error:
-                    return "utf-8" if error.end == len(block) else "cp1252"
-    return "utf-8"
+    except UnicodeError:
+        raise InputError(f"{path}: not valid {encoding} text") from None
 
 
 def _lines(path: Path, file: TextIO, unfinished: bool) -> Iterator[str]:
@@ -62,51 +54,26 @@ def _lines(path: Path, file: TextIO, unfinished: bool) -> Iterator[str]:
 
 def parse_records(path: Path, lines: Iterator[str]) -> Iterator[Record]:
     """`lines` start with the header; `path` names them in errors."""
-    before, header = 1, next(lines, "")
-    while header and (not header.strip() or header.lstrip('"').lower().startswith("sep=")):
-        before, header = before + 1, next(lines, "")
-    delimiter = max(",;\t|", key=header.count)
-    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    try:
-        names = [name.strip().lower() for name in next(csv.reader([header], delimiter=delimiter))]
-        names = [name.strip('"') for name in names]
-        if missing := [name for name in REQUIRED_COLUMNS if name not in names]:
-            more = f" and {len(missing) - 3} more" if len(missing) > 3 else ""
-            raise ValueError(f"not a cases.csv: no column {', '.join(missing[:3])}{more}")
-        if twice := [name for name in COLUMNS if names.count(name) > 1]:
-            raise ValueError(f"the column {twice[0]} appears twice")
+    with open_table(path, lines, REQUIRED_COLUMNS) as (names, rows):
         # A column that the file lacks reads from the empty cell appended to each row.
         pick = itemgetter(*[names.index(name) if name in names else -1 for name in COLUMNS])
-        while not names[-1]:
-            names.pop()
         for row in rows:
-            if len(row) != len(names):
-                if not "".join(row).strip():
-                    continue
-                if len(row) < len(names) or any(row[len(names) :]):
-                    raise ValueError(f"{len(row)} cells under {len(names)} column names")
             row.append("")
-            if record := _parse(pick(row)):
-                yield record
-    except (ValueError, csv.Error) as error:
-        raise InputError(f"{path}, line {before + rows.line_num}: {error}") from None
+            yield _parse(pick(row))
 
 
-def _parse(cells: tuple[str, ...]) -> Record | None:
-    try:
-        return _checked(list(cells), float)
-    except ValueError:
-        # The slow path: padding, other letter case, decimal commas, or a real mistake.
-        tidied = [cell.strip() for cell in cells]
-        if not any(tidied):
-            return None
-        for position in map(COLUMNS.index, _KEYWORDS):
-            tidied[position] = tidied[position].lower()
-        return _checked(tidied, _spreadsheet_number)
-
-
-def _spreadsheet_number(text: str) -> float:
-    return float(text.replace(",", "."))
+def _parse(cells: tuple[str, ...]) -> Record:
+    keywords = "".join(_KEYWORDS(cells))
+    if keywords.islower() and " " not in keywords and cells[_SETTING][-1:] != " ":
+        try:
+            return _checked(list(cells), float)
+        except ValueError:
+            pass
+    # The slow path: padding, other letter case, decimal commas, or a real mistake.
+    tidied = [cell.strip() for cell in cells]
+    for position in _KEYWORD_PLACES:
+        tidied[position] = tidied[position].lower()
+    return _checked(tidied, spreadsheet_number)
 
 
 def _checked(cells: list[Any], number: Callable[[str], float]) -> Record:

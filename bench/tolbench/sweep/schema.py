@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from math import floor, isfinite, log10
 from typing import Annotated, Any, Self
+from unicodedata import category
 
 from pydantic import (
     AfterValidator,
@@ -55,7 +56,7 @@ def _one_of(what: str, known: Collection[str]) -> AfterValidator:
 
 
 def _printable(name: str) -> str:
-    if not name.strip() or not name.isprintable():
+    if not name.strip() or any(category(letter) in ("Cc", "Zl", "Zp") for letter in name):
         raise ValueError("must be one line of printable text")
     return name.strip()
 

@@ -1,0 +1,74 @@
+"""Edits the rows of a model, and describes the edit."""
+
+from collections.abc import Iterator
+from math import inf
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from tolbench.audit.ranges import Half, halves
+from tolbench.audit.switches import Switch, all_rows
+from tolbench.row_text import row_lines
+from tolbench_solvers import Model, Row
+
+
+class Repair(NamedTuple):
+    """`rows` are the changed rows in LP syntax."""
+
+    kind: str
+    description: str
+    rows: list[str]
+    model: Model[mpq]
+    keeps_optimum: bool
+
+
+class Editor:
+    """Edits rows one side at a time; a two-sided row that is edited becomes two."""
+
+    def __init__(self, model: Model[mpq]) -> None:
+        self.model, self._rows = model, all_rows(model)
+        self._edits: dict[int, dict[int, Half]] = {}
+        self.notes: list[str] = []
+
+    def half(self, switch: Switch) -> Half:
+        return self._halves(switch.row)[switch.sign]
+
+    def put(self, switch: Switch, half: Half, note: str) -> None:
+        self._edits[switch.row] = self._halves(switch.row) | {switch.sign: half}
+        self.notes.append(f"{note} in {self._rows[switch.row].name}")
+
+    def _halves(self, index: int) -> dict[int, Half]:
+        return self._edits.get(index) or {half.sign: half for half in halves(self._rows[index])}
+
+    def _new_rows(self, index: int) -> Iterator[Row[mpq]]:
+        row = self._rows[index]
+        if index not in self._edits:
+            yield row
+            return
+        for terms, limit, sign in self._edits[index].values():
+            name = row.name + ("" if len(self._edits[index]) == 1 else "_up" if sign > 0 else "_lo")
+            kept = {j: sign * weight for j, weight in terms.items() if weight}
+            sides = (-inf, limit) if sign > 0 else (-limit, inf)
+            yield Row(name, tuple(kept), tuple(kept.values()), *sides)
+
+    def repair(self, kind: str, lead: str, keeps_optimum: bool) -> Repair | None:
+        if not self.notes:
+            return None
+        model, plain = self.model, len(self.model.rows)
+        changed = model._replace(
+            rows=tuple(row for index in range(plain) for row in self._new_rows(index)),
+            indicators=tuple(
+                indicator._replace(row=row)
+                for index, indicator in enumerate(model.indicators, plain)
+                for row in self._new_rows(index)
+            ),
+        )
+        texts = []
+        for index in sorted(self._edits):
+            guard = model.indicators[index - plain] if index >= plain else None
+            texts += [
+                line for row in self._new_rows(index) for line in row_lines(model, row, guard)
+            ]
+        more = f", and {len(self.notes) - 4} more" if len(self.notes) > 4 else ""
+        description = f"{lead}: {', '.join(self.notes[:4])}{more}."
+        return Repair(kind, description, texts, changed, keeps_optimum)

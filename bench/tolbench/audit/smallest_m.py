@@ -1,0 +1,104 @@
+"""Shrinks each big M to the least that is valid."""
+
+from time import monotonic
+
+from gmpy2 import mpq
+
+from tolbench.audit.editor import Editor, Repair
+from tolbench.audit.exact_solve import Exact, solve_exactly
+from tolbench.audit.ranges import Half, implied_ranges, largest
+from tolbench.audit.switches import Switch
+from tolbench.exact import ONE, ZERO, double_at_least, round_up
+from tolbench_solvers import Model, Row, Tolerances
+
+_WORTHWHILE = mpq(9, 10)
+_SMALL_LEAK = mpq(1, 10)
+_SCOPES = (
+    "Use the smallest M found that keeps every feasible plan",
+    "Use the smallest M found that keeps every optimal plan of this data",
+    "No small M is provably valid, so give each row a real limit. This M keeps the best plan",
+)
+
+
+def _decimal(value: mpq, digits: int) -> mpq:
+    """`value` rounded up to a short decimal."""
+    if mpq(repr(float(f"{float(value):.12g}"))) == value:
+        return value
+    return mpq(repr(round_up(double_at_least(value) * (1 + 1e-15), digits)))
+
+
+class _Reach:
+    """The most that part of a row can be while its switch is open: proved by z3 while time
+    lasts, and otherwise by propagating bounds."""
+
+    def __init__(self, model: Model[mpq], seconds: float) -> None:
+        self._model, self._ranges = model, implied_ranges(model)
+        self._deadline = monotonic() + seconds
+
+    def most(self, terms: dict[int, mpq], switch: int, state: int, floor_: mpq) -> mpq | None:
+        if (left := self._deadline - monotonic()) > 0:
+            variables = list(self._model.variables)
+            opened = variables[switch]
+            variables[switch] = opened._replace(lower=ONE) if state else opened._replace(upper=ZERO)
+            costs = tuple(terms.get(j, ZERO) for j in range(len(variables)))
+            question = self._model._replace(
+                variables=tuple(variables), costs=costs, offset=0.0, maximize=True
+            )
+            answer = solve_exactly(question, left / 2)
+            if answer.status in ("optimal", "infeasible"):
+                return floor_ if answer.objective is None else answer.objective
+            if answer.status != "unbounded":
+                self._deadline = 0.0
+        return largest(terms.items(), self._ranges)
+
+
+def _reaches(model: Model[mpq], truth: Exact, seconds: float) -> list[tuple[int, _Reach]]:
+    """Ways to bound a row, with their scopes, from the most general M to the smallest."""
+    reaches = [(0, _Reach(model, seconds / 2))]
+    if truth.objective is not None:
+        sign, columns = -1 if model.maximize else 1, range(len(model.costs))
+        costs, cap = [sign * c for c in model.costs], sign * (truth.objective - mpq(model.offset))
+        capped = model._replace(
+            rows=(*model.rows, Row("", tuple(columns), tuple(costs), upper=cap))
+        )
+        reaches += [(1, _Reach(capped, 0.0)), (1, _Reach(capped, seconds))]
+    return reaches
+
+
+def smallest_ms(
+    model: Model[mpq],
+    switches: list[Switch],
+    rules: Tolerances,
+    truth: Exact,
+    leaked: float,
+    seconds: float,
+) -> Repair | None:
+    """`leaked` is the most that a wrong answer passed through a shut row; 0 if none did."""
+    if not (switches := [switch for switch in switches if switch.kind == "big_m"]):
+        return None
+    editor, reaches, widest_scope = Editor(model), _reaches(model, truth, seconds), 0
+    for switch in switches:
+        assert switch.column is not None
+        terms, limit, sign = editor.half(switch)
+        weight = terms[switch.column]
+        others = {j: c for j, c in terms.items() if j != switch.column}
+        shut, m, scope = limit - max(weight, ZERO), abs(weight), 0
+        for reach_scope, reach in reaches:
+            most = reach.most(others, switch.column, 1 - switch.state, shut)
+            if most is not None:
+                smaller = _decimal(max(most - shut, ZERO), 6)
+                if smaller < _WORTHWHILE * m:
+                    m, scope = smaller, reach_scope
+            if m < abs(weight) and m * mpq(rules.integrality) < _SMALL_LEAK:
+                break
+        still_leaks = m * mpq(rules.integrality) >= _SMALL_LEAK
+        if still_leaks and leaked and truth.status != "unbounded" and (best := truth.point):
+            carried = sum((c * best[j] for j, c in others.items()), -shut)
+            if (smaller := _decimal(max(carried, mpq(leaked)), 2)) < _WORTHWHILE * m:
+                m, scope = smaller, 2
+        if m < abs(weight):
+            widest_scope = max(widest_scope, scope)
+            new_weight, new_limit = (m, shut + m) if weight > 0 else (-m, limit)
+            half = Half(terms | {switch.column: new_weight}, new_limit, sign)
+            editor.put(switch, half, f"M = {float(m):.12g}")
+    return editor.repair("big_m", _SCOPES[widest_scope], True)
