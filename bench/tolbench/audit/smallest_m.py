@@ -5,8 +5,9 @@ from time import monotonic
 from gmpy2 import mpq
 
 from tolbench.audit.editor import Editor, Repair
-from tolbench.audit.exact_solve import Exact, solve_exactly
+from tolbench.audit.exact_solve import Exact, fix_integers, solve_exactly
 from tolbench.audit.ranges import Half, implied_ranges, largest
+from tolbench.audit.smt import Point
 from tolbench.audit.switches import Switch
 from tolbench.exact import ONE, ZERO, double_at_least, round_up
 from tolbench_solvers import Model, Row, Tolerances
@@ -52,17 +53,28 @@ class _Reach:
         return largest(terms.items(), self._ranges)
 
 
+def _as_good_as(model: Model[mpq], objective: mpq) -> Model[mpq]:
+    sign, columns = -1 if model.maximize else 1, range(len(model.costs))
+    costs, cap = [sign * c for c in model.costs], sign * (objective - mpq(model.offset))
+    return model._replace(rows=(*model.rows, Row("", tuple(columns), tuple(costs), upper=cap)))
+
+
 def _reaches(model: Model[mpq], truth: Exact, seconds: float) -> list[tuple[int, _Reach]]:
     """Ways to bound a row, with their scopes, from the most general M to the smallest."""
     reaches = [(0, _Reach(model, seconds / 2))]
     if truth.objective is not None:
-        sign, columns = -1 if model.maximize else 1, range(len(model.costs))
-        costs, cap = [sign * c for c in model.costs], sign * (truth.objective - mpq(model.offset))
-        capped = model._replace(
-            rows=(*model.rows, Row("", tuple(columns), tuple(costs), upper=cap))
-        )
+        capped = _as_good_as(model, truth.objective)
         reaches += [(1, _Reach(capped, 0.0)), (1, _Reach(capped, seconds))]
     return reaches
+
+
+def _leanest(model: Model[mpq], truth: Exact, gates: list[Half], seconds: float) -> Point | None:
+    """The best plan, carrying no more through `gates` than it must."""
+    if truth.objective is None or truth.point is None:
+        return None
+    load = tuple(sum((g.terms.get(j, ZERO) for g in gates), ZERO) for j in range(len(model.costs)))
+    plan = fix_integers(_as_good_as(model, truth.objective), truth.point)
+    return solve_exactly(plan._replace(costs=load, maximize=False), seconds, truth.point).point
 
 
 def smallest_ms(
@@ -77,6 +89,8 @@ def smallest_ms(
     if not (switches := [switch for switch in switches if switch.kind == "big_m"]):
         return None
     editor, reaches, widest_scope = Editor(model), _reaches(model, truth, seconds), 0
+    gates = [editor.half(switch) for switch in switches]
+    best = _leanest(model, truth, gates, seconds / 4) if leaked else None
     for switch in switches:
         assert switch.column is not None
         terms, limit, sign = editor.half(switch)
@@ -91,8 +105,7 @@ def smallest_ms(
                     m, scope = smaller, reach_scope
             if m < abs(weight) and m * mpq(rules.integrality) < _SMALL_LEAK:
                 break
-        still_leaks = m * mpq(rules.integrality) >= _SMALL_LEAK
-        if still_leaks and leaked and truth.status != "unbounded" and (best := truth.point):
+        if best and m * mpq(rules.integrality) >= _SMALL_LEAK:
             carried = sum((c * best[j] for j, c in others.items()), -shut)
             if (smaller := _decimal(max(carried, mpq(leaked)), 2)) < _WORTHWHILE * m:
                 m, scope = smaller, 2
