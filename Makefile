@@ -4,6 +4,8 @@ VENV ?= .venv
 SOLVERS ?=
 # Where `make public` appends the Markdown reports, such as a CI job's summary.
 SUMMARY ?= /dev/null
+# More pytest options for `make perf`, such as PERF='-k "not scale"'.
+PERF ?=
 
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
@@ -28,7 +30,7 @@ lint: $(VENV)/.lint
 	$(BIN)/actionlint .github/workflows/*.yml
 
 perf: $(VENV)/.dev
-	$(BIN)/python -m pytest bench/perf --benchmark-columns=min,median,rounds $(PERF)
+	$(BIN)/python -m pytest bench/perf --benchmark-columns=min,rounds --benchmark-sort=name $(PERF)
 
 safety: $(VENV)/.installed
 	$(BIN)/python bench/studies/safe_eps.py $(ONLY)

@@ -4,16 +4,36 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from operator import sub, truediv
+from statistics import median
 
 import psutil
 import pytest
 
 _MEASURED = pytest.StashKey[dict]()
-_STAGES = ("build", "solve", "judge", "store")
+_TIMES = ("pyomo", "bare", "sweep 1", "build", "solve", "judge", "store")
+_LINES = [
+    *((f"{name}, ms a case", float, [name], "") for name in _TIMES),
+    ("Pyomo / sweep", truediv, ["pyomo", "sweep 1"], "target: at least 5"),
+    ("sweep / bare loop", truediv, ["sweep 1", "bare"], ""),
+    ("sweep - bare loop, ms a case", sub, ["sweep 1", "bare"], "target: at most 0.3"),
+    ("one worker / two", truediv, ["sweep 1", "sweep 2"], "target: at least 1.7"),
+    ("one bare loop / two at once", truediv, ["bare", "bare pair"], ""),
+    ("1,000,000 / 100,000 cases, time", truediv, ["1000000 s", "100000 s"], "target: at most 11"),
+    (
+        "1,000,000 / 100,000 cases, memory",
+        truediv,
+        ["1000000 MB", "100000 MB"],
+        "target: at most 1.5",
+    ),
+    ("report on 1,000,000 cases, MB", float, ["report"], "target: under 2000"),
+    ("compare on 1,000,000 cases, MB", float, ["compare"], "target: under 2000"),
+]
 
 
 @pytest.fixture(scope="session")
 def measured(request):
+    """For each solver and quantity, its value in each round."""
     return request.config.stash.setdefault(_MEASURED, {})
 
 
@@ -48,28 +68,11 @@ def command():
 
 
 def pytest_terminal_summary(terminalreporter, config):
-    m = config.stash.get(_MEASURED, {})
-    terminalreporter.section("ratios")
-
-    def line(label, target, compute):
-        with suppress(KeyError):
-            terminalreporter.write_line(f"{label:52}{compute():9.3f}   {target}")
-
-    for s in dict.fromkeys(solver for solver, _ in m):
-        bare, sweep = (s, "bare"), (s, "sweep 1")
-        for name in ("bare", "pyomo", "sweep 1", *_STAGES):
-            line(f"{s}: {name}, ms a case", "", lambda s=s, name=name: 1000 * m[s, name])
-        line(f"{s}: Pyomo / sweep", "at least 5", lambda s=s, t=sweep: m[s, "pyomo"] / m[t])
-        line(f"{s}: sweep / bare loop", "", lambda b=bare, t=sweep: m[t] / m[b])
-        line(
-            f"{s}: sweep - bare loop, ms",
-            "at most 0.3",
-            lambda b=bare, t=sweep: 1000 * (m[t] - m[b]),
-        )
-        line(f"{s}: one worker / two", "at least 1.7", lambda s=s, t=sweep: m[t] / m[s, "sweep 2"])
-        line(f"{s}: the same for two bare loops", "", lambda s=s: m[s, "ceiling"])
-        for what, target in (("seconds", "at most 11"), ("MB", "at most 1.5")):
-            label = f"{s}: 1,000,000 / 100,000 cases, {what}"
-            line(label, target, lambda s=s, w=what: m[s, (1_000_000, w)] / m[s, (100_000, w)])
-        for name in ("report", "compare"):
-            line(f"{s}: {name} on 1,000,000 cases, MB", "under 2000", lambda s=s, n=name: m[s, n])
+    terminalreporter.section("median (lowest to highest) over the rounds")
+    for solver, measured in config.stash.get(_MEASURED, {}).items():
+        for label, combine, names, target in _LINES:
+            if all(name in measured for name in names):
+                values = list(map(combine, *(measured[name] for name in names)))
+                spread = f"({min(values):.3g} to {max(values):.3g})" if len(values) > 1 else ""
+                figure = f"{median(values):8.3f} {spread:18}"
+                terminalreporter.write_line(f"{solver:7}{label:42}{figure}{target}")

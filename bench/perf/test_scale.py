@@ -18,7 +18,7 @@ def test_scale_sweep(cases, home, timed, measured, command):
     seconds, megabytes = timed(lambda: command(*line, "--no-report", watch_memory=True), rounds=1)
     with (home / str(cases) / "cases.csv").open() as rows:
         assert sum(1 for _ in rows) == cases + 1
-    measured[SOLVER, (cases, "seconds")], measured[SOLVER, (cases, "MB")] = seconds, megabytes
+    measured.setdefault(SOLVER, {}).update({f"{cases} s": [seconds], f"{cases} MB": [megabytes]})
 
 
 @pytest.mark.parametrize(("name", "folders"), [("report", 1), ("compare", 2)])
@@ -26,4 +26,4 @@ def test_scale_reading(name, folders, home, timed, measured, command):
     million = [home / "1000000"] * folders
     _, megabytes = timed(lambda: command(name, *million, watch_memory=True), rounds=1)
     assert megabytes > 0
-    measured[SOLVER, name] = megabytes
+    measured[SOLVER][name] = [megabytes]

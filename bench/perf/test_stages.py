@@ -44,4 +44,4 @@ def test_stage(stage, solver, timed, measured, tmp_path_factory):
     }
     seconds, output = timed(stages[stage], rounds=5)
     assert len(output) == len(cases)
-    measured[solver, stage] = seconds / len(cases)
+    measured.setdefault(solver, {})[stage] = [1000 * seconds / len(cases)]

@@ -1,6 +1,9 @@
-"""A whole sweep beside the two baselines."""
+"""A whole sweep beside the two baselines.
 
-import time
+A shared machine's speed drifts, so a round runs the contenders back to back, and ratios are taken
+within a round.
+"""
+
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -9,44 +12,49 @@ import pytest
 from baselines import BARE, through_pyomo
 from ladder import CASES, SOLVERS, sample, write_suite
 
-pytestmark = pytest.mark.parametrize("solver", SOLVERS)
+ROUNDS = 5
+CONTENDERS = ["pyomo", "bare pair", "bare", "sweep 1", "sweep 2"]
 
 
-def test_bare_loop(solver, timed, measured, tmp_path):
-    cases = sample(tmp_path, solver, every=3)[1]
-    seconds, answers = timed(lambda: list(BARE[solver](cases)))
-    assert len(answers) == len(cases)
-    measured[solver, "bare"] = seconds / len(cases)
+def _count_answers(solver, cases):
+    return sum(1 for _ in BARE[solver](cases))
 
 
-def _time_bare_loop(solver, cases):
-    started = time.perf_counter()
-    list(BARE[solver](cases))
-    return time.perf_counter() - started
+@pytest.fixture(scope="module")
+def samples(tmp_path_factory):
+    return {solver: sample(tmp_path_factory.mktemp("suite"), solver, 3)[1] for solver in SOLVERS}
 
 
-def test_two_bare_loops_at_once(solver, timed, measured, tmp_path):
-    """What two cores give with no harness at all, which caps what two workers can."""
-    cases = sample(tmp_path, solver, every=3)[1]
+@pytest.fixture(scope="module")
+def pair(samples):
+    """Two warm processes. Two bare loops at once show what the machine's second core is worth."""
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        pair = [solver] * 2, [cases] * 2
-        alone = min(pool.submit(_time_bare_loop, solver, cases).result() for _ in range(2))
-        _, together = timed(lambda: list(pool.map(_time_bare_loop, *pair)), rounds=2)
-    assert len(together) == 2
-    measured[solver, "ceiling"] = 2 * alone / max(together)
+        for solver, cases in samples.items():
+            list(pool.map(_count_answers, [solver] * 2, [cases[:3000]] * 2))
+            list(through_pyomo(solver, cases[:5]))
+            _count_answers(solver, cases[:5])
+        yield pool
 
 
-def test_pyomo_loop(solver, timed, measured, tmp_path):
-    cases = sample(tmp_path, solver, every=81)[1]
-    seconds, answers = timed(lambda: list(through_pyomo(solver, cases)))
-    assert any(answers)
-    measured[solver, "pyomo"] = seconds / len(cases)
+@pytest.mark.parametrize(
+    ("solver", "turn", "contender"),
+    [(s, turn, c) for s in SOLVERS for turn in range(ROUNDS) for c in CONTENDERS],
+)
+def test_throughput(solver, turn, contender, samples, pair, timed, measured, command, tmp_path):
+    cases, suite = samples[solver], write_suite(tmp_path, CASES)
 
+    def sweep(workers):
+        options = "--solver", solver, "--workers", workers, "--no-report"
+        command("sweep", suite, "--out", tmp_path / "out", *options)
+        return (tmp_path / "out/cases.csv").read_bytes().count(b"\n") - 1
 
-@pytest.mark.parametrize("workers", [1, 2])
-def test_sweep(solver, workers, timed, measured, command, tmp_path):
-    suite, out = write_suite(tmp_path, CASES), tmp_path / "out"
-    options = "--solver", solver, "--workers", workers, "--no-report", "--overwrite"
-    seconds, _ = timed(lambda: command("sweep", suite, "--out", out, *options), rounds=2)
-    assert len((out / "cases.csv").read_text().splitlines()) == CASES + 1
-    measured[solver, f"sweep {workers}"] = seconds / CASES
+    runs = {
+        "pyomo": lambda: len(list(through_pyomo(solver, cases[::27]))),
+        "bare pair": lambda: sum(pair.map(_count_answers, [solver] * 2, [cases] * 2)),
+        "bare": lambda: _count_answers(solver, cases),
+        "sweep 1": lambda: sweep(1),
+        "sweep 2": lambda: sweep(2),
+    }
+    seconds, solved = timed(runs[contender], rounds=1)
+    assert solved == CASES if "sweep" in contender else solved > 400
+    measured.setdefault(solver, {}).setdefault(contender, []).append(1000 * seconds / solved)
