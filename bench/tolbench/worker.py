@@ -10,10 +10,11 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Self, TypeVar, cast
 
 import loky
+import psutil
 
 T = TypeVar("T")
 
@@ -56,6 +57,8 @@ class Worker:
             while not wait([future], _POLL_SECONDS).done:
                 if self.stop.is_set():
                     raise KeyboardInterrupt
+                if self._is_dead():
+                    self._sever()
                 current = progress()
                 stalled_polls = stalled_polls + 1 if current == seen else 0
                 seen = current
@@ -67,6 +70,7 @@ class Worker:
             self.close()
             raise WorkerDied("the worker process died") from error
         except (WorkerHung, KeyboardInterrupt):
+            self._sever()
             self.close()
             raise
 
@@ -77,6 +81,24 @@ class Worker:
             )
         with _interrupts_held():
             return cast(Future[T], self._executor.submit(function, *arguments))
+
+    def _processes(self) -> Iterator[psutil.Process]:
+        for pid in list(self._executor._processes or ()) if self._executor else ():
+            with suppress(psutil.Error):
+                yield psutil.Process(pid)
+
+    def _is_dead(self) -> bool:
+        with suppress(psutil.Error):
+            return any(child.status() == psutil.STATUS_ZOMBIE for child in self._processes())
+        return False
+
+    def _sever(self) -> None:
+        """End the child and its pipe. loky would wait for ever on the rest of a half-sent reply."""
+        for child in self._processes():
+            with suppress(psutil.Error):
+                child.kill()
+        with suppress(AttributeError, OSError):
+            self._executor._result_queue._writer.close()
 
     def close(self) -> None:
         if self._executor is not None:

@@ -97,8 +97,12 @@ def history_plot(history: Sequence[HistoryRow]) -> Plot | None:
         days = [dates(row.date) for row in mine]
         worst = [row.largest_failing_eps_over_tau for row in mine]
         typical = [row.median_failing_eps_over_tau for row in mine]
-        axes.plot(days, worst, **look | {"linestyle": "-", "markerfacecolor": look["color"]})
-        axes.plot(days, typical, **look | {"linestyle": ":"})
+        axes.plot(
+            days,
+            worst,
+            **look | {"linestyle": "-", "markerfacecolor": look["color"], "label": "Worst domain"},
+        )
+        axes.plot(days, typical, **look | {"linestyle": ":", "label": "Median domain"})
         for i, row in enumerate(mine):
             if i == 0 or row.solver_version != mine[i - 1].solver_version:
                 axes.axvline(days[i], color="#999999", linewidth=0.8)
@@ -116,9 +120,7 @@ def history_plot(history: Sequence[HistoryRow]) -> Plot | None:
     formatter_type: Any = ConciseDateFormatter
     panels[-1].xaxis.set_major_locator(locator := locator_type(minticks=3, maxticks=8))
     panels[-1].xaxis.set_major_formatter(formatter_type(locator))
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
     figure.supylabel("Largest failing ε / τ", fontsize=9.5)
-    caption = (
-        f"gap with {encoding} under {setting}: the worst domain (solid) and the median one "
-        "(dotted). A vertical line marks each new solver version."
-    )
+    caption = f"gap with {encoding} under {setting}. A line marks each new solver version."
     return Plot("history", "Thresholds over time", caption, figure)
