@@ -174,3 +174,11 @@ def test_a_published_folder_is_whole_and_withholds_gurobi(swept, tmp_path):
 def test_a_damaged_folder_is_refused(results, name, text, message):
     (results / name).write_text(text)
     assert message in refusal("report", results)
+
+
+def test_a_run_stopped_before_its_first_row_still_gets_a_report(results):
+    manifest = json.loads((results / "run.json").read_text())
+    (results / "run.json").write_text(json.dumps(manifest | {"complete": False}))
+    (results / "cases.csv").unlink()
+    assert "unfinished: it holds 0 of" in write_report(results).read_text()
+    assert list((results / "plots").iterdir()) == []

@@ -163,7 +163,7 @@ class _Adviser:
             return change, None, [], obstacle
         gap = question.bound(self._info.tolerances[setting.name])
         if not question.fits(gap):
-            return change, None, [], "no gap that fits would be safe"
+            return change, None, [], f"it would still take ε = {short(question.widths(gap)[0])}"
         return change, gap, self._queue(check_gap, question, setting, gap), ""
 
     def advice(self) -> Advice:
