@@ -19,6 +19,7 @@ import psutil
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.1
+_FEEDER_SECONDS = 1.0
 _PR_SET_PDEATHSIG = 1
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -103,7 +104,11 @@ class Worker:
     def close(self) -> None:
         if self._executor is not None:
             executor, self._executor = self._executor, None
+            feeder = getattr(getattr(executor, "_call_queue", None), "_thread", None)
             executor.shutdown(kill_workers=True)
+            if feeder:
+                # If our exit cuts this thread off, loky prints a warning about a leaked semaphore.
+                feeder.join(_FEEDER_SECONDS)
 
     def __enter__(self) -> Self:
         return self

@@ -73,6 +73,9 @@ def _parse(cells: tuple[str, ...]) -> Record:
     tidied = [cell.strip() for cell in cells]
     for position in _KEYWORD_PLACES:
         tidied[position] = tidied[position].lower()
+    numbers = "".join([tidied[position] for position in _NUMBERS])
+    if "," in numbers and "." in numbers:
+        raise ValueError("numbers hold both points and commas; save without thousands separators")
     return _checked(tidied, spreadsheet_number)
 
 
