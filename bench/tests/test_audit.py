@@ -54,7 +54,7 @@ def test_reported_models(name):
     shared_rows("public") or [pytest.param("", marks=pytest.mark.skip("no public models here"))],
 )
 def test_public_models_raise_no_false_alarm(name):
-    audit = audit_file(SHARED / "public" / name)
+    audit = audit_file(SHARED / "public" / name, time_limit=20)
     assert audit.verdict != "wrong"
     published = float(shared_rows("public")[name]["published_optimum"])
     assert audit.best_objective == pytest.approx(published, rel=1e-6)
