@@ -117,13 +117,11 @@ def _obstacle(info: SolverInfo, question: Question, setting: Setting) -> str:
     return info.unsupported.get(setting.name, "")
 
 
-def _gap_of(failure: Record) -> float:
-    return failure.delta or failure.eps or 0.0
-
-
 def _widest(checks: Sequence[Future[Found]]) -> Record | None:
     return max(
-        filter(None, (check.result().failure for check in checks)), key=_gap_of, default=None
+        filter(None, (check.result().failure for check in checks)),
+        key=lambda r: r.gap,
+        default=None,
     )
 
 
@@ -194,7 +192,7 @@ class _Adviser:
             feas_tol=rules.row,
             int_tol=rules.integrality,
             bound=self._bound if isfinite(self._bound) else None,
-            largest_failing=_gap_of(failure) if failure else None,
+            largest_failing=failure.gap if failure else None,
             failure=explain(failure) if failure else "",
             cases_solved=sum(search.result().cases for search in self._searches),
             dominant_term=max(terms, key=lambda name: terms[name]),
@@ -209,13 +207,13 @@ class _Adviser:
     def _settle(self) -> tuple[Record | None, float | None, str]:
         """The widest failure and the safe gap, raised above the bound if the solver broke it."""
         failure, safe, note = _widest(self._searches), self._bound, ""
-        while failure and _gap_of(failure) >= safe and self._question.fits(margin_over(failure)):
+        while failure and failure.gap >= safe and self._question.fits(margin_over(failure)):
             safe = margin_over(failure)
             note = "it failed above the derived bound, so this gap is measured, not derived"
             failure = (
                 _widest(self._queue(check_gap, self._question, self._setting, safe)) or failure
             )
-        if self._question.fits(safe) and not (failure and _gap_of(failure) >= safe):
+        if self._question.fits(safe) and not (failure and failure.gap >= safe):
             return failure, safe, note
         needed = self._question.widths(max(safe, margin_over(failure) if failure else 0.0))[0]
         room = short(self._question.domain.room)

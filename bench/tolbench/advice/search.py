@@ -77,7 +77,7 @@ def find_threshold(solver: str, setting: Setting, question: Question, bound: flo
         if failure is None:
             return Found(None, prober.cases)
         while True:
-            start = failure.delta or failure.eps or 0.0
+            start = failure.gap
             rungs = [tidy(start * RESOLUTION**step, 4) for step in range(1, _MOST_FINE_RUNGS)]
             # Below the bound its own rung has passed; above it, there is no such backstop.
             rungs = [gap for gap in rungs if gap < bound] if start < bound else rungs[:8]
@@ -88,7 +88,7 @@ def find_threshold(solver: str, setting: Setting, question: Question, bound: flo
 
 def margin_over(failure: Record) -> float:
     """The gap to advise when a solver has failed at or above its bound."""
-    return round_up(2 * (failure.delta or failure.eps or 0.0), 2)
+    return round_up(2 * failure.gap, 2)
 
 
 def _coarse(top: float, lowest: float) -> Iterator[float]:

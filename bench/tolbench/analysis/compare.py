@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from tolbench.analysis.frame import GROUP, load_frame, records_of, row_hashes
+from tolbench.analysis.sentences import counted
 from tolbench.errors import InputError
 from tolbench.partition.intervals import Domain
 from tolbench.store.files import CASES, MANIFEST
@@ -62,7 +63,7 @@ class Comparison:
         """Why this counts as a regression; empty if it does not."""
         found = []
         if count := self.new_failures.cases:
-            found.append(f"{count:,} new failure{'s' * (count > 1)}")
+            found.append(counted(count, "new failure"))
         if not self.shared:
             found.append("the runs have no case in common")
         elif self.vanished:

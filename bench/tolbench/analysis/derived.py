@@ -1,11 +1,11 @@
 """The CSV files that follow from cases.csv."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
 from pathlib import Path
 
 from tolbench.analysis.digest import Digest, Digester, above_bound
 from tolbench.analysis.thresholds import Threshold
+from tolbench.chunks import chunked
 from tolbench.errors import InputError
 from tolbench.store.files import (
     ABOVE_BOUND,
@@ -35,7 +35,7 @@ def write_derived_files(
         file.write(csv_text([COLUMNS]).encode())
 
         def feed(records: Iterable[Record]) -> None:
-            for rows in _in_lots(records):
+            for rows in chunked(records, _ROWS_AT_ONCE):
                 digester.add(rows)
                 file.write(csv_text([row for row in rows if row.verdict != "correct"]).encode())
 
@@ -55,14 +55,8 @@ def write_derived_files(
 def write_records(path: Path, records: Iterable[Record]) -> None:
     with replacing(path) as file:
         file.write(csv_text([COLUMNS]).encode())
-        for rows in _in_lots(records):
+        for rows in chunked(records, _ROWS_AT_ONCE):
             file.write(csv_text(rows).encode())
-
-
-def _in_lots(records: Iterable[Record]) -> Iterator[list[Record]]:
-    remaining = iter(records)
-    while rows := list(islice(remaining, _ROWS_AT_ONCE)):
-        yield rows
 
 
 def _summary_rows(digest: Digest) -> Iterator[tuple[object, ...]]:

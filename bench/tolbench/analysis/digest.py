@@ -22,8 +22,8 @@ class Tally:
     verdicts: Counter[str] = field(default_factory=Counter)
     beyond_tolerance: int = 0
     seconds: float = 0.0
-    widest_failure: Record | None = None
-    """The failing case with the largest ε/τ, among those that ε protects."""
+    largest_failing_eps_over_tau: float | None = None
+    """Among the cases that ε protects."""
 
     @property
     def cases(self) -> int:
@@ -37,28 +37,23 @@ class Tally:
     def unanswered(self) -> int:
         return sum(self.verdicts[verdict] for verdict in NO_ANSWER)
 
-    @property
-    def largest_failing_eps_over_tau(self) -> float | None:
-        return self.widest_failure.eps_over_tau if self.widest_failure else None
-
     def add(self, record: Record) -> None:
         self.verdicts[record.verdict] += 1
         self.seconds += record.seconds or 0.0
         if (record.violation or 0.0) > 1 or record.cause == "beyond_tolerance":
             self.beyond_tolerance += 1
         if record.verdict != "correct" and record.verdict in FAILED and record.tests_eps:
-            self._offer(record)
+            self._offer(record.eps_over_tau)
 
     def merge(self, other: "Tally") -> None:
         self.verdicts += other.verdicts
         self.beyond_tolerance += other.beyond_tolerance
         self.seconds += other.seconds
-        if other.widest_failure:
-            self._offer(other.widest_failure)
+        self._offer(other.largest_failing_eps_over_tau)
 
-    def _offer(self, record: Record) -> None:
-        if (record.eps_over_tau or 0.0) > (self.largest_failing_eps_over_tau or 0.0):
-            self.widest_failure = record
+    def _offer(self, ratio: float | None) -> None:
+        if (ratio or 0.0) > (self.largest_failing_eps_over_tau or 0.0):
+            self.largest_failing_eps_over_tau = ratio
 
 
 @dataclass(frozen=True)

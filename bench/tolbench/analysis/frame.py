@@ -1,13 +1,13 @@
 """Cases as a compact DataFrame, for the report and `compare`."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
+from tolbench.chunks import chunked
 from tolbench.errors import InputError
 from tolbench.store.record import COLUMNS, NUMBER_COLUMNS, Record
 from tolbench.verdicts import FAILED, WRONG
@@ -19,7 +19,7 @@ _CHUNK = 20_000
 def load_frame(records: Iterator[Record], source: object) -> pd.DataFrame:
     """The CSV's columns, `failed`, `wrong`, and a column for most properties of `Record`."""
     parts: dict[str, list[Any]] = {name: [_column(name, ())] for name in COLUMNS}
-    while chunk := list(islice(records, _CHUNK)):
+    for chunk in chunked(records, _CHUNK):
         for name, values in zip(COLUMNS, zip(*chunk, strict=True), strict=True):
             parts[name].append(_column(name, values))
     frame = pd.DataFrame({name: _joined(parts.pop(name)) for name in COLUMNS}, copy=False)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import count
 from math import inf
 from time import monotonic
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from gmpy2 import mpq
 
@@ -23,12 +23,17 @@ class Exact(NamedTuple):
     objective: mpq | None = None
     point: Point | None = None
 
+    @property
+    def proven(self) -> mpq | None:
+        """The objective, if it is proven optimal."""
+        return self.objective if self.status == "optimal" else None
+
 
 def is_feasible(model: Model[mpq], point: Sequence[mpq]) -> bool:
     return not residuals(model, point, NO_TOLERANCE)
 
 
-def rounded_point(model: Model[mpq], values: Sequence[float]) -> Point:
+def rounded_point(model: Model[Any], values: Sequence[float]) -> Point:
     pairs = zip(model.variables, values, strict=True)
     return tuple(mpq(round(value) if v.kind in INTEGRAL_KINDS else value) for v, value in pairs)
 

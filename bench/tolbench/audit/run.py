@@ -114,13 +114,12 @@ def audit_file(
         remedies = (
             suggest(trial, judged, truth, [*usable.values()], rules) if wrong or warnings else []
         )
-    proven = truth.objective if truth.status == "optimal" else None
     return Audit(
         file=str(path),
         verdict="wrong" if wrong else _sound_or_undecided(judged),
         exact_status=truth.status,
-        exact_objective=_double(proven),
-        exact_fraction=None if proven is None else str(proven),
+        exact_objective=_double(truth.proven),
+        exact_fraction=None if truth.proven is None else str(truth.proven),
         best_objective=_double(truth.objective),
         runs=[_run(run, usable[run.attempt.solver], model, truth, repro) for run in judged],
         skipped=[SkippedSolver(*entry) for entry in skipped.items()],
@@ -173,7 +172,7 @@ def _run(
         within_tolerance=cause is not Cause.BEYOND_TOLERANCE if cause else None,
         status=str(result.status),
         reported_objective=result.objective if finite else None,
-        plan_objective=_double(plan.objective) if plan and plan.status == "optimal" else None,
+        plan_objective=_double(plan.proven) if plan else None,
         seconds=round(result.seconds, 6),
         explanation=explanation,
         culprits=[Blame(*culprit[:3]) for culprit in culprits],

@@ -9,7 +9,7 @@ from tolbench.audit.exact_solve import Exact, fix_integers, solve_exactly
 from tolbench.audit.ranges import Half, implied_ranges, largest
 from tolbench.audit.smt import Point
 from tolbench.audit.switches import Switch
-from tolbench.exact import ONE, ZERO, double_at_least, round_up
+from tolbench.exact import ONE, ZERO, double_at_least, round_up, tidy
 from tolbench_solvers import Model, Row, Tolerances
 
 _WORTHWHILE = mpq(9, 10)
@@ -23,7 +23,7 @@ _SCOPES = (
 
 def _decimal(value: mpq, digits: int) -> mpq:
     """`value` rounded up to a short decimal."""
-    if mpq(repr(float(f"{float(value):.12g}"))) == value:
+    if mpq(repr(tidy(float(value), 12))) == value:
         return value
     return mpq(repr(round_up(double_at_least(value) * (1 + 1e-15), digits)))
 

@@ -11,12 +11,12 @@ from tolbench.audit.runs import PROVEN_WRONG, RunVerdict
 from tolbench.audit.trial import Judged, Trial
 from tolbench.isolated import Attempt
 from tolbench.roster import SolverInfo
-from tolbench_solvers import Setting, Tolerances, Unsupported
+from tolbench_solvers import SETTINGS, Tolerances, Unsupported
 
 REMEDY_SETTINGS = (
-    Setting("tight", feas_tol=1e-9, int_tol=1e-9),
-    Setting("careful", careful=True),
-    Setting("tight, no-presolve", presolve=False, feas_tol=1e-9, int_tol=1e-9),
+    SETTINGS["tight"],
+    SETTINGS["careful"],
+    replace(SETTINGS["tight"], name="tight, no-presolve", presolve=False),
 )
 
 
@@ -105,7 +105,6 @@ def _suggestion(
     for run in judged:
         label = f"{run.attempt.solver} ({run.attempt.setting.name})"
         names[run.ruling.verdict is RunVerdict.SOUND].append(label)
-    proven = truth.objective if truth.status == "optimal" else None
     return Suggestion(
         kind,
         description,
@@ -114,5 +113,5 @@ def _suggestion(
         sound_on=names[True],
         not_sound_on=names[False],
         exact_status=truth.status,
-        exact_objective=None if proven is None else float(proven),
+        exact_objective=None if truth.proven is None else float(truth.proven),
     )

@@ -5,13 +5,12 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tolbench.analysis.digest import above_bound
 from tolbench.analysis.sentences import counted, explain, short
 from tolbench.cli.terminal import print_table, say
 from tolbench.roster import SolverInfo
 from tolbench.store.files import ABOVE_BOUND, CASES, REPORT_HTML
 from tolbench.store.manifest import Manifest
-from tolbench.store.stored_run import StoredRun
+from tolbench.store.reader import read_records
 from tolbench.sweep.run import SweepResult
 
 if TYPE_CHECKING:
@@ -66,7 +65,7 @@ def print_sweep(result: SweepResult) -> None:
     say()
     print_table(("solver", "τ", "cases", "wrong answers", "no answer", "largest failing ε/τ"), rows)
     if digest.failures_above_bound:
-        above = above_bound(StoredRun(result.folder, manifest), digest)
+        above = read_records(result.folder / ABOVE_BOUND)
         first = list(islice(above, 3))
         total = counted(len(first) + sum(1 for _ in above), "failure")
         say(f"\nABOVE THE DERIVED BOUND: {total}, listed in {result.folder / ABOVE_BOUND}")

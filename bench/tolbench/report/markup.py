@@ -5,7 +5,7 @@ from importlib import resources
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from tolbench.analysis.sentences import counted, describe_domain, explain, short
+from tolbench.analysis.sentences import counted
 
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 # An underscore inside a word is inert; a colon or dot matters only where it would make a link.
@@ -29,9 +29,7 @@ def render(template: str, **values: object) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(
-        short=short, counted=counted, explain=explain, domain=describe_domain
-    )
+    environment.filters["counted"] = counted
     return environment.get_template(template).render(values)
 
 

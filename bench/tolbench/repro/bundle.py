@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from tolbench.audit.exact_solve import rounded_point
 from tolbench.errors import InputError
 from tolbench.judge import is_point
 from tolbench.report.markup import render
@@ -14,7 +15,6 @@ from tolbench.residuals import Residual, as_loaded, residuals
 from tolbench.store.files import write_atomically
 from tolbench_solvers import Model, Parameter, Result, Tolerances, adapter
 from tolbench_solvers.formats import write_lp, write_mps
-from tolbench_solvers.model import INTEGRAL_KINDS
 from tolbench_solvers.script import standalone_script
 
 _MOST_SHOWN = 50
@@ -50,8 +50,7 @@ def write_bundle(
     if result.values is not None and is_point(result.values, checked):
         loaded = as_loaded(checked, bundle.rules)
         raw = list(map(mpq, result.values))
-        pairs = zip(checked.variables, raw, strict=True)
-        rounded = [mpq(round(value)) if v.kind in INTEGRAL_KINDS else value for v, value in pairs]
+        rounded = rounded_point(checked, result.values)
         tables = [
             ("As returned", _worst(residuals(loaded, raw, bundle.rules))),
             ("With the integers rounded", _worst(residuals(loaded, rounded, bundle.rules))),

@@ -68,6 +68,11 @@ class Record(NamedTuple):
         return self.formulation in ("gap", "band") and bool(self.expected) and not self.tests_delta
 
     @property
+    def gap(self) -> float:
+        """The width of the infeasible strips: δ in `band`, and otherwise ε."""
+        return self.delta or self.eps or 0.0
+
+    @property
     def margin(self) -> float:
         """The gap that protects this case."""
         return (self.delta if self.tests_delta else self.eps) or 0.0

@@ -53,11 +53,8 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def solve_batch(
-    batch: Batch, faults: Mapping[int, Fault] | None = None, marker_path: Path | None = None
-) -> Solved:
+def solve_batch(batch: Batch, faults: Mapping[int, Fault], marker_path: Path) -> Solved:
     """Solve and judge `batch`. The cases in `faults` are recorded without being run again."""
-    faults = faults or {}
     prefix = id_prefix(batch.solver, batch.setting)
     skipped: Counter[str] = Counter()
     answers: list[tuple[Built, Result] | Record] = []

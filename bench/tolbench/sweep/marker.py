@@ -11,12 +11,9 @@ _LAYOUT = struct.Struct("q")
 
 
 class Marker:
-    """Two processes that open one path share the position. Without a path it is private."""
+    """Two processes that open one path share the position."""
 
-    def __init__(self, path: Path | None) -> None:
-        if path is None:
-            self._memory = mmap.mmap(-1, _LAYOUT.size)
-            return
+    def __init__(self, path: Path) -> None:
         with path.open("r+b") as file:
             self._memory = mmap.mmap(file.fileno(), _LAYOUT.size)
 

@@ -88,7 +88,6 @@ def audit_case(case: ModelCase, solver: Solver) -> tuple[Judged, Exact]:
 def judge_model_case(record: Record, case: ModelCase, solver: Solver) -> Record:
     judged, truth = audit_case(case, solver)
     result, (verdict, cause, violation) = judged.attempt.result, judged.ruling
-    proven = truth.objective if truth.status == "optimal" else None
     return record._replace(
         status=result.status,
         verdict=sweep_verdict(verdict),
@@ -97,7 +96,7 @@ def judge_model_case(record: Record, case: ModelCase, solver: Solver) -> Record:
         violation=violation,
         dropped=result.dropped,
         objective=result.objective,
-        exact_objective=None if proven is None else float(proven),
+        exact_objective=None if truth.proven is None else float(truth.proven),
         message=" ".join(judged.explanation.split()),
     )
 

@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count, islice, product
+from itertools import chain, count, product
 
+from tolbench.chunks import chunked
 from tolbench.errors import InputError
 from tolbench.partition.case import Case
 from tolbench.partition.encodings import ENCODINGS
@@ -35,16 +36,11 @@ def batches(suite: Suite, solvers: Sequence[SolverInfo]) -> Iterator[Batch]:
     for solver, name in product(solvers, suite.settings):
         blocks = _block_cases(suite, solver, name, Counter(), placed=True)
         chunks: Iterator[Sequence[Case | ModelCase]] = (
-            c for cases in blocks for c in _chunks(cases)
+            c for cases in blocks for c in chunked(cases, BATCH_SIZE)
         )
         for cases in chain(chunks, ([model] for model in _models(suite, solver, name))):
             setting, rules = suite.settings[name], solver.tolerances[name]
             yield Batch(next(numbers), solver.name, solver.version, setting, rules, cases)
-
-
-def _chunks(cases: Iterator[Case]) -> Iterator[list[Case]]:
-    while chunk := list(islice(cases, BATCH_SIZE)):
-        yield chunk
 
 
 def census(suite: Suite, solver: SolverInfo) -> tuple[int, Counter[str]]:
