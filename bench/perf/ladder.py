@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from tolbench.roster import inspect_solver
+from tolbench.runtime.discovery import inspect_solver
 from tolbench.sweep.plan import batches
 from tolbench.sweep.suite import load_suite
 

@@ -3,15 +3,15 @@
 import pytest
 
 from ladder import SOLVERS, sample
-from tolbench.analysis.digest import digest_of
-from tolbench.judge import judge
 from tolbench.partition.case import build
-from tolbench.roster import inspect_solver
-from tolbench.store.files import CASES
-from tolbench.store.journal import Journal, Solved
-from tolbench.store.manifest import new_manifest
-from tolbench.store.reader import read_records
-from tolbench.store.record import csv_text
+from tolbench.partition.judge import judge
+from tolbench.results.files import CASES
+from tolbench.results.journal import Journal, Solved
+from tolbench.results.manifest import new_manifest
+from tolbench.results.reader import read_records
+from tolbench.results.record import csv_text
+from tolbench.results.summary import summarise
+from tolbench.runtime.discovery import inspect_solver
 from tolbench.sweep.batch import case_record
 from tolbench_solvers import adapter
 
@@ -21,25 +21,25 @@ from tolbench_solvers import adapter
 def test_stage(stage, solver, timed, measured, tmp_path_factory):
     batch, cases = sample(tmp_path_factory.mktemp("suite"), solver, every=11)
     manifest = new_manifest("", {}, [batch.setting], [inspect_solver(solver, [batch.setting])])
-    built = list(map(build, cases))
+    case_model = list(map(build, cases))
 
     def solve():
         with adapter(solver)(batch.setting) as handle:
-            return [handle.solve(b.model) for b in built]
+            return [handle.solve(b.model) for b in case_model]
 
-    answered = list(zip(built, solve(), strict=True))
+    answered = list(zip(case_model, solve(), strict=True))
     records = [case_record(batch, "", b, result) for b, result in answered]
 
     def store():
         folder = tmp_path_factory.mktemp("out")
         with Journal(folder) as journal:
             journal.append(Solved(0, solver, csv_text(records).encode(), len(records), {}))
-        return range(digest_of(read_records(folder / CASES), manifest).cases)
+        return range(summarise(read_records(folder / CASES), manifest).cases)
 
     stages = {
         "build": lambda: list(map(build, cases)),
         "solve": solve,
-        "judge": lambda: [judge(b, result, batch.rules) for b, result in answered],
+        "judge": lambda: [judge(b, result, batch.tolerances) for b, result in answered],
         "store": store,
     }
     seconds, output = timed(stages[stage], rounds=5)

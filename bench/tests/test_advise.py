@@ -6,7 +6,7 @@ from support import PLUGIN, SOLVERS, refusal, rows, tolbench, write
 from tolbench import advise, run_sweep
 from tolbench.advice import search
 from tolbench.partition.intervals import Domain
-from tolbench.store.record import Record
+from tolbench.results.record import Record
 from tolbench_solvers import Setting
 from tolbench_solvers.formats import read_lp
 

@@ -8,7 +8,7 @@ import pytest
 
 from support import PLUGIN, ROOT, refusal, rows, tolbench, write
 from tolbench import InputError, audit_file, compare_runs, read_model, reproduce, run_sweep
-from tolbench.audit.runs import PROVEN_WRONG
+from tolbench.audit.judge import PROVEN_WRONG
 from tolbench.sweep.suite import BUILT_IN
 
 REPORTED = BUILT_IN / "reported"

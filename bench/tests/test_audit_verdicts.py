@@ -2,11 +2,11 @@
 
 import pytest
 
-from tolbench.audit.exact_solve import solve_exactly
+from tolbench.audit.checker import Checker
 from tolbench.audit.repairs import repairs
-from tolbench.audit.switches import weak_switches
-from tolbench.audit.trial import Trial
-from tolbench.isolated import Attempt, InProcess
+from tolbench.audit.weak_rows import weak_rows
+from tolbench.exact.engine import solve_exactly
+from tolbench.runtime.solve import Answer, InProcess
 from tolbench_solvers import Result, Setting, Status, Tolerances
 from tolbench_solvers.formats import read_lp
 
@@ -23,8 +23,8 @@ PLANT = lp("made + 9 bought + 50 open", PLANT_ROWS)
 
 
 def judged(model, status, values=None, objective=None, seconds=30):
-    attempt = Attempt("s", Setting(), RULES, Result(Status(status), values, objective))
-    return Trial(model, InProcess(), seconds).judge([attempt])[0][0]
+    attempt = Answer("s", Setting(), RULES, Result(Status(status), values, objective))
+    return Checker(model, InProcess(), seconds).judge([attempt])[0][0]
 
 
 @pytest.mark.parametrize(
@@ -45,30 +45,32 @@ def judged(model, status, values=None, objective=None, seconds=30):
     ],
 )
 def test_rulings(answer, verdict, cause):
-    assert judged(PLANT, *answer).ruling[:2] == (verdict, cause)
+    assert judged(PLANT, *answer).judgement[:2] == (verdict, cause)
 
 
 def test_a_large_offset_or_fixed_cost_hides_nothing():
     for extra in ("1e9", "1e9 one"):
         model = lp(f"made + 9 bought + 50 open + {extra}", PLANT_ROWS + "\n one = 1")
-        assert judged(model, "optimal", [10, 0, 1e-7, 1], 1e9 + 10).ruling.verdict == "wrong_cost"
-        assert judged(model, "optimal", [0, 10, 0, 1], 1e9 + 90).ruling.verdict == "suboptimal"
+        assert (
+            judged(model, "optimal", [10, 0, 1e-7, 1], 1e9 + 10).judgement.verdict == "wrong_cost"
+        )
+        assert judged(model, "optimal", [0, 10, 0, 1], 1e9 + 90).judgement.verdict == "suboptimal"
 
 
 def test_tiny_costs_hide_nothing():
     model = lp("1e-9 made + 9e-9 bought + 50e-9 open", PLANT_ROWS)
-    assert judged(model, "optimal", [10, 0, 1e-7], 1e-8).ruling.verdict == "wrong_cost"
+    assert judged(model, "optimal", [10, 0, 1e-7], 1e-8).judgement.verdict == "wrong_cost"
 
 
 def test_the_right_objective_at_an_impossible_point_is_wrong():
     run = judged(lp("0 x", "tight: x + 1e-7 open <= 0"), "optimal", [0, 1], 0)
-    assert run.ruling[:2] == ("impossible", "feasibility")
+    assert run.judgement[:2] == ("impossible", "feasibility")
     assert "change the model" in run.explanation
 
 
 def test_without_time_the_answer_is_undecided_not_wrong():
-    assert judged(PLANT, "optimal", [10, 0, 1e-7], 10, seconds=0).ruling.verdict == "undecided"
-    assert judged(PLANT, "infeasible", seconds=0).ruling.verdict == "undecided"
+    assert judged(PLANT, "optimal", [10, 0, 1e-7], 10, seconds=0).judgement.verdict == "undecided"
+    assert judged(PLANT, "infeasible", seconds=0).judgement.verdict == "undecided"
     unproven = judged(PLANT, "optimal", [0, 10, 0], 90, seconds=0)
     assert "not proven optimal" in unproven.explanation
 
@@ -97,7 +99,7 @@ def test_the_explanation_names_the_row_that_matters_and_not_the_noise():
 )
 def test_warnings_need_a_way_to_use_the_slack(rows, tail, kinds):
     model = lp("x", rows, f"Bounds\n {tail}\nBinary\n y z")
-    assert [switch.kind for switch in weak_switches(model, RULES)] == kinds
+    assert [switch.kind for switch in weak_rows(model, RULES)] == kinds
 
 
 @pytest.mark.parametrize(
@@ -113,16 +115,16 @@ def test_warnings_need_a_way_to_use_the_slack(rows, tail, kinds):
     ],
 )
 def test_a_smaller_m_keeps_the_optimum(model, row):
-    truth = solve_exactly(model, 30)
-    (repair,) = repairs(model, RULES, {}, truth, 30)
+    reference = solve_exactly(model, 30)
+    (repair,) = repairs(model, RULES, {}, reference, 30)
     assert repair.rows == [row]
-    assert solve_exactly(repair.model, 30)[:2] == truth[:2]
+    assert solve_exactly(repair.model, 30)[:2] == reference[:2]
 
 
 def test_a_row_that_nothing_bounds_gets_an_m_only_after_a_wrong_answer():
     model = lp("50 open + 9 bought", PLANT_ROWS)
-    truth = solve_exactly(model, 30)
-    assert repairs(model, RULES, {}, truth, 30) == []
-    (repair,) = repairs(model, RULES, {"gate": 10.0}, truth, 30)
-    assert solve_exactly(repair.model, 30)[:2] == truth[:2] == ("optimal", 50)
+    reference = solve_exactly(model, 30)
+    assert repairs(model, RULES, {}, reference, 30) == []
+    (repair,) = repairs(model, RULES, {"gate": 10.0}, reference, 30)
+    assert solve_exactly(repair.model, 30)[:2] == reference[:2] == ("optimal", 50)
     assert "a real limit" in repair.description

@@ -5,30 +5,30 @@ from hypothesis import strategies as st
 
 import oracle
 from drawing import domains
+from tolbench.exact.residuals import as_loaded
 from tolbench.partition.bound import bound_terms, derived_bound
 from tolbench.partition.case import build_core
 from tolbench.partition.encodings import ENCODINGS, Encoding, assignment
 from tolbench.partition.intervals import Domain
 from tolbench.partition.probes import PROBES
-from tolbench.residuals import as_loaded
 from tolbench_solvers import Tolerances
 
 ABSOLUTE, RELATIVE = Tolerances(1e-6, 1e-5, drop=1e-13), Tolerances(1e-6, 1e-6, True, 1e-9)
 all_rules = st.sampled_from([ABSOLUTE, RELATIVE, Tolerances(1e-9, 1e-9, drop=1e-9)])
 
 
-def accepted(core, rules, consequence, x):
+def accepted(core, tolerances, consequence, x):
     """The solver's stated rules, written out for z3 on the doubles that it would load."""
     model, tau, fraction = (
-        as_loaded(core.model, rules),
-        *map(oracle.real, (rules.row, rules.integrality)),
+        as_loaded(core.model, tolerances),
+        *map(oracle.real, (tolerances.row, tolerances.integrality)),
     )
     rounded = assignment(core.binaries, consequence)
     xs = [x, *(z3.Real(f"y{consequence}{j}") for j in range(len(rounded)))]
 
     def holds(row, extra=0):
         finite = [abs(side) for _, side in row.sides()]
-        scale = oracle.real(max(1.0, *finite)) if rules.relative else 1
+        scale = oracle.real(max(1.0, *finite)) if tolerances.relative else 1
         return oracle.between(oracle.activity(row, xs), row.lower, row.upper, tau * scale + extra)
 
     facts = [holds(row) for row in model.rows]
@@ -38,28 +38,28 @@ def accepted(core, rules, consequence, x):
     return z3.And(facts)
 
 
-def neighbours_meet(encoding, domain, rules, eps, delta=None):
+def neighbours_meet(encoding, domain, tolerances, eps, delta=None):
     core, x = build_core("band" if delta else "gap", encoding, domain, eps, delta), z3.Real("x")
-    outer = z3.Or(accepted(core, rules, 0, x), accepted(core, rules, 2, x))
-    return oracle.possible(accepted(core, rules, 1, x), outer)
+    outer = z3.Or(accepted(core, tolerances, 0, x), accepted(core, tolerances, 2, x))
+    return oracle.possible(accepted(core, tolerances, 1, x), outer)
 
 
 @settings(max_examples=60)
 @given(st.sampled_from(list(ENCODINGS)), domains(), all_rules, st.sampled_from([1, 1.5, 40]))
-def test_the_bound_is_safe_and_tight(encoding, domain, rules, multiple):
-    bound = derived_bound(encoding, domain, rules, probes=[])
-    assert not neighbours_meet(encoding, domain, rules, bound * multiple)
+def test_the_bound_is_safe_and_tight(encoding, domain, tolerances, multiple):
+    bound = derived_bound(encoding, domain, tolerances, probes=[])
+    assert not neighbours_meet(encoding, domain, tolerances, bound * multiple)
     # At 1e-9, the allowances for rounding and dropping are a large part of the bound.
-    if rules.row > 1e-9 and bound < domain.room:
-        assert neighbours_meet(encoding, domain, rules, bound * 0.95)
+    if tolerances.row > 1e-9 and bound < domain.room:
+        assert neighbours_meet(encoding, domain, tolerances, bound * 0.95)
 
 
 @settings(max_examples=40)
 @given(st.sampled_from(list(ENCODINGS)), domains(), all_rules)
-def test_the_bound_on_delta_is_safe(encoding, domain, rules):
-    eps = 10 * derived_bound(encoding, domain, rules)
-    delta = derived_bound(encoding, domain, rules, probes=[], band_eps=eps)
-    assert not neighbours_meet(encoding, domain, rules, eps, delta)
+def test_the_bound_on_delta_is_safe(encoding, domain, tolerances):
+    eps = 10 * derived_bound(encoding, domain, tolerances)
+    delta = derived_bound(encoding, domain, tolerances, probes=[], band_eps=eps)
+    assert not neighbours_meet(encoding, domain, tolerances, eps, delta)
 
 
 def test_a_new_encoding_needs_no_formula(monkeypatch):

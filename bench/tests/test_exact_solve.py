@@ -6,8 +6,8 @@ from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tolbench.audit.exact_solve import is_feasible, price_plan, solve_exactly
-from tolbench.audit.ranges import implied_ranges
+from tolbench.exact.engine import complete_assignment, is_feasible, solve_exactly
+from tolbench.exact.ranges import implied_ranges
 from tolbench_solvers import Indicator, Kind, Model, Row, Sos, Variable
 from tolbench_solvers.formats import read_lp
 
@@ -115,4 +115,4 @@ def test_without_time_nothing_is_claimed():
 
 def test_an_integer_rounded_past_its_bound_is_an_impossible_plan():
     model = lp("- n", "n >= 0", "Bounds\n n <= 2.9999999\nGeneral\n n")
-    assert price_plan(model, [3.0], 60).status == "infeasible"
+    assert complete_assignment(model, [3.0], 60).status == "infeasible"

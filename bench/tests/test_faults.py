@@ -22,7 +22,7 @@ from support import (
     wait_until,
     write,
 )
-from tolbench.store.journal import Journal, Solved
+from tolbench.results.journal import Journal, Solved
 
 SLOW = PLUGIN | {"FAULTY_DELAY": "0.002"}
 

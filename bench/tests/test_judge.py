@@ -11,23 +11,25 @@ from hypothesis import strategies as st
 import oracle
 from drawing import cases, decades
 from support import SOLVERS
-from tolbench.judge import judge
+from tolbench.exact.residuals import NO_TOLERANCE, as_loaded, plainly_feasible, residuals
 from tolbench.partition.case import Case, build
 from tolbench.partition.encodings import assignment
 from tolbench.partition.intervals import Domain
-from tolbench.residuals import NO_TOLERANCE, as_loaded, plainly_feasible, residuals
+from tolbench.partition.judge import judge
 from tolbench_solvers import Result, Status, Tolerances, Unsupported, adapter
 
 RULES = Tolerances(1e-6, 1e-5, drop=1e-9)
 WIDE = Domain(-1000.0, 0.0, 1000.0)
 
 
-def built(eps, probe="pinned", formulation="gap", domain=WIDE, name="at", offset=0.0):
+def case_model(eps, probe="pinned", formulation="gap", domain=WIDE, name="at", offset=0.0):
     return build(Case(formulation, "hull", probe, domain, eps, None, name, domain.at + offset, 2))
 
 
-def ruling(question, values, objective=-1.0, rules=RULES, dropped=0):
-    return judge(question, Result(Status.OPTIMAL, values, objective, dropped=dropped), rules)[:2]
+def judgement(question, values, objective=-1.0, tolerances=RULES, dropped=0):
+    return judge(question, Result(Status.OPTIMAL, values, objective, dropped=dropped), tolerances)[
+        :2
+    ]
 
 
 def answer(question, consequence):
@@ -39,9 +41,7 @@ def answer(question, consequence):
 
 
 def test_the_judge_imports_no_solver():
-    code = (
-        "import sys, tolbench.judge; print(*{'gurobipy', 'highspy', 'pyscipopt'} & {*sys.modules})"
-    )
+    code = "import sys, tolbench.partition.judge; print(*{'gurobipy', 'highspy', 'pyscipopt'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""
 
 
@@ -75,17 +75,17 @@ def test_no_answer_is_never_correct(case, status):
 @pytest.mark.parametrize("name", SOLVERS)
 def test_real_answers_agree_with_z3_on_the_models_as_built(name):
     with adapter(name)() as solver:
-        rules = solver.tolerances()
+        tolerances = solver.tolerances()
 
         @settings(max_examples=120)
         @given(cases(formulations=("gap", "band")))
         def check(case):
             question = build(case)
             try:
-                found = judge(question, solver.solve(question.model), rules)
+                found = judge(question, solver.solve(question.model), tolerances)
             except Unsupported:
                 return
-            xs, facts = oracle.constraints(as_loaded(question.model, rules))
+            xs, facts = oracle.constraints(as_loaded(question.model, tolerances))
 
             def admits(k):
                 values = zip(xs[1:], assignment(question.core.binaries, k), strict=False)
@@ -119,42 +119,48 @@ def test_real_answers_agree_with_z3_on_the_models_as_built(name):
     ],
 )
 def test_a_corrupted_answer_is_caught(name, corrupt, verdict):
-    question = built(1.0)
+    question = case_model(1.0)
     with adapter(name)() as solver:
-        honest, rules = solver.solve(question.model), solver.tolerances()
-    assert judge(question, honest, rules).verdict == "correct"
-    found = judge(question, honest._replace(values=corrupt(list(honest.values))), rules)
+        honest, tolerances = solver.solve(question.model), solver.tolerances()
+    assert judge(question, honest, tolerances).verdict == "correct"
+    found = judge(question, honest._replace(values=corrupt(list(honest.values))), tolerances)
     assert found.verdict == verdict
     assert found.cause == ("beyond_tolerance" if verdict == "misclassified" else "")
 
 
 def test_a_right_consequence_at_an_impossible_point_shows_its_violation():
     result = Result(Status.OPTIMAL, [0.5, 0.0, 1.0, 0.0], 0.0)
-    assert judge(built(1.0), result, RULES).violation == pytest.approx(5e5)
+    assert judge(case_model(1.0), result, RULES).violation == pytest.approx(5e5)
 
 
 def test_causes():
     c3 = [0.0, 0.0, 0.0, 1.0]
-    assert ruling(built(1e-7), c3) == ("misclassified", "feasibility")
-    assert ruling(built(1e-5), c3) == ("misclassified", "beyond_tolerance")
-    assert ruling(built(1e-3), [0.0, 2e-6, 0.0, 1 - 2e-6]) == ("misclassified", "integrality")
-    assert ruling(built(1e-3), [0.0, 2e-5, 0.0, 1 - 2e-5]) == ("misclassified", "beyond_tolerance")
-    assert ruling(built(1e-10), c3, dropped=2) == ("misclassified", "rounding")
-    far = built(1e-12, domain=Domain(0.0, 1e6, 2e6))
-    assert ruling(far, [1e6, 0.0, 0.0, 1.0]) == ("misclassified", "rounding")
+    assert judgement(case_model(1e-7), c3) == ("misclassified", "feasibility")
+    assert judgement(case_model(1e-5), c3) == ("misclassified", "beyond_tolerance")
+    assert judgement(case_model(1e-3), [0.0, 2e-6, 0.0, 1 - 2e-6]) == (
+        "misclassified",
+        "integrality",
+    )
+    assert judgement(case_model(1e-3), [0.0, 2e-5, 0.0, 1 - 2e-5]) == (
+        "misclassified",
+        "beyond_tolerance",
+    )
+    assert judgement(case_model(1e-10), c3, dropped=2) == ("misclassified", "rounding")
+    far = case_model(1e-12, domain=Domain(0.0, 1e6, 2e6))
+    assert judgement(far, [1e6, 0.0, 0.0, 1.0]) == ("misclassified", "rounding")
 
 
 def test_a_relative_tolerance_grows_with_the_side():
-    question, values = built(0.005, domain=Domain(9e3, 1e4, 11e3)), [10000.006, 0.0, 0.0, 1.0]
-    assert ruling(question, values)[1] == "beyond_tolerance"
-    assert ruling(question, values, rules=Tolerances(1e-6, 1e-6, True))[1] == "feasibility"
+    question, values = case_model(0.005, domain=Domain(9e3, 1e4, 11e3)), [10000.006, 0.0, 0.0, 1.0]
+    assert judgement(question, values)[1] == "beyond_tolerance"
+    assert judgement(question, values, tolerances=Tolerances(1e-6, 1e-6, True))[1] == "feasibility"
 
 
 def test_suboptimal_needs_a_feasible_point_at_its_true_cost():
-    question, moved = built(1.0, "pulled"), [1.0, 0.0, 0.0, 1.0, 1.0]
-    assert ruling(question, moved, 99.0)[0] == "suboptimal"
-    assert ruling(question, moved, -1.0)[0] == "misclassified"
-    assert ruling(question, [1 - 1e-9, *moved[1:]], 99.0)[0] == "misclassified"
+    question, moved = case_model(1.0, "pulled"), [1.0, 0.0, 0.0, 1.0, 1.0]
+    assert judgement(question, moved, 99.0)[0] == "suboptimal"
+    assert judgement(question, moved, -1.0)[0] == "misclassified"
+    assert judgement(question, [1 - 1e-9, *moved[1:]], 99.0)[0] == "misclassified"
 
 
 @given(cases(), st.integers(0, 2), st.sampled_from([0, 1, -1]), decades(-17, -3))

@@ -9,7 +9,7 @@ import pytest
 import tolbench as package
 from support import ROOT, SMALL, refusal, tolbench, write
 from tolbench.cli import main
-from tolbench.store.record import COLUMNS
+from tolbench.results.record import COLUMNS
 from tolbench.sweep.schema import SuiteTable
 
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

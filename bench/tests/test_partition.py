@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import oracle
 from drawing import cases
-from tolbench.exact import double_at_least, double_at_most, round_up
+from tolbench.exact.rationals import double_at_least, double_at_most, round_up
 from tolbench.partition.case import build
 from tolbench.partition.encodings import ENCODINGS, assignment
 from tolbench.partition.probes import PROBES
@@ -51,9 +51,11 @@ def test_an_encoding_admits_exactly_the_intervals(case):
 
 @given(cases())
 def test_a_forcing_probe_holds_x_at_the_target_exactly(case):
-    built = build(case._replace(probe="hidden") if case.probe == "pulled" else case)
-    assert PROBES[built.case.probe].forces
-    alone = built.model._replace(rows=built.model.rows[len(built.core.model.rows) :], indicators=())
+    case_model = build(case._replace(probe="hidden") if case.probe == "pulled" else case)
+    assert PROBES[case_model.case.probe].forces
+    alone = case_model.model._replace(
+        rows=case_model.model.rows[len(case_model.core.model.rows) :], indicators=()
+    )
     xs, facts = oracle.constraints(alone)
     assert oracle.possible(*facts)
     assert not oracle.possible(*facts, xs[0] != oracle.real(case.target))

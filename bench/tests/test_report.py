@@ -7,12 +7,12 @@ import pytest
 
 from support import refusal, rewrite, rows, tolbench
 from tolbench import publish, write_report
-from tolbench.analysis.frame import load_frame
-from tolbench.analysis.standings import shared_cases, standing
 from tolbench.report import content
 from tolbench.report.markup import markdown_text
-from tolbench.store.reader import read_records
-from tolbench.store.stored_run import StoredRun
+from tolbench.results.frame import load_frame
+from tolbench.results.reader import read_records
+from tolbench.results.solver_statistics import shared_cases, solver_statistics
+from tolbench.results.stored_run import StoredRun
 
 SCRIPT, FORMULA = "<script>oops()</script>", "=1+1"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -110,7 +110,7 @@ def test_solvers_are_compared_on_shared_cases_only(swept):
     frame = load_frame(StoredRun.open(swept[0]).records(), "")
     mine = [r for r in rows(swept[0]) if r["solver"] == "scip" and r["encoding"] != "indicator"]
     wrong = ("misclassified", "suboptimal", "false_feasible", "false_infeasible")
-    assert standing("scip", shared_cases(frame)).wrong == (
+    assert solver_statistics("scip", shared_cases(frame)).wrong == (
         sum(row["verdict"] in wrong for row in mine),
         len(mine),
     )

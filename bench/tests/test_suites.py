@@ -6,8 +6,8 @@ from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import FORMULATIONS
 from tolbench.partition.probes import PROBES
 from tolbench.partition.targets import TARGETS
-from tolbench.roster import inspect_solver
-from tolbench.sweep.plan import batches, census
+from tolbench.runtime.discovery import inspect_solver
+from tolbench.sweep.plan import batches, count_cases
 from tolbench.sweep.suite import built_in_suites, load_suite
 
 
@@ -59,7 +59,7 @@ def test_a_suite_reads_the_same_however_it_was_saved(encoding, tmp_path):
 def test_every_combination_is_run_or_counted_as_skipped(name):
     suite, info, planned = plan(name)
     cases = [(batch.setting.name, case) for batch in planned for case in batch.cases]
-    count, skipped = census(suite, info)
+    count, skipped = count_cases(suite, info)
     assert count == len(cases) == len(set(cases))
     assert count + skipped.total() == sum(block.combinations() for block in suite.blocks)
 
@@ -67,7 +67,7 @@ def test_every_combination_is_run_or_counted_as_skipped(name):
 def test_nonsense_is_skipped_with_its_reason(tmp_path):
     text = 'encodings = ["hull", "indicator"]\neps = [0.1, 1, 5000]\ndelta = [0.5]'
     suite, info, _ = plan(write(tmp_path / "s.toml", text))
-    count, skipped = census(suite, info)
+    count, skipped = count_cases(suite, info)
     assert (count, dict(skipped)) == (
         12,
         {

@@ -123,8 +123,8 @@ def test_another_run_is_kept_unless_the_user_says_otherwise(faulty, tmp_path):
     assert rows(out) == first
 
     faulty("--archive", FAULTY_VERSION="2.0")
-    (shelf,) = (out / "archive").iterdir()
-    assert rows(shelf) == first
+    (archive_folder,) = (out / "archive").iterdir()
+    assert rows(archive_folder) == first
     assert [row["case_id"] for row in rows(out)] == [row["case_id"] for row in first]
     faulty("--overwrite", FAULTY_VERSION="3.0")
     assert {row["solver_version"] for row in rows(out)} == {"3.0"}

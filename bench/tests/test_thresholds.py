@@ -1,7 +1,7 @@
 import pytest
 
-from tolbench.analysis.thresholds import ThresholdFinder
-from tolbench.store.record import Record
+from tolbench.results.record import Record
+from tolbench.results.thresholds import ThresholdFinder
 from tolbench_solvers import Tolerances
 
 VERDICTS = {".": "correct", "x": "misclassified", "e": "solver_error", "a": "ambiguous"}

@@ -3,7 +3,7 @@ import signal
 
 import pytest
 
-from tolbench.worker import Worker, WorkerDied, WorkerHung
+from tolbench.runtime.worker import Worker, WorkerDied, WorkerHung
 
 
 def _cut_off_while_answering(signal_number):
@@ -25,17 +25,17 @@ def _cut_off_while_answering(signal_number):
     ("signal_number", "loss", "patience"),
     [(signal.SIGKILL, WorkerDied, 60), (signal.SIGSTOP, WorkerHung, 1)],
 )
-def test_a_worker_lost_in_mid_reply_is_replaced(signal_number, loss, patience):
+def test_a_worker_lost_in_mid_reply_is_replaced(signal_number, loss, timeout):
     with Worker() as worker:
-        first = worker.call(os.getpid, patience=60)
+        first = worker.call(os.getpid, timeout=60)
         with pytest.raises(loss):
-            worker.call(_cut_off_while_answering(signal_number), patience=patience)
-        assert worker.call(os.getpid, patience=60) != first
+            worker.call(_cut_off_while_answering(signal_number), timeout=timeout)
+        assert worker.call(os.getpid, timeout=60) != first
 
 
 def test_an_exception_comes_back_and_the_worker_lives():
     with Worker() as worker:
-        first = worker.call(os.getpid, patience=60)
+        first = worker.call(os.getpid, timeout=60)
         with pytest.raises(ValueError, match="invalid literal"):
-            worker.call(int, "x", patience=60)
-        assert worker.call(os.getpid, patience=60) == first
+            worker.call(int, "x", timeout=60)
+        assert worker.call(os.getpid, timeout=60) == first

@@ -7,32 +7,32 @@ from tolbench.errors import InputError
 from tolbench.version import __version__
 
 if TYPE_CHECKING:
-    from tolbench.advice.advise import advise
-    from tolbench.analysis.compare import compare_runs
-    from tolbench.audit.model_file import read_model
-    from tolbench.audit.run import audit_file
-    from tolbench.hunting.run import hunt
-    from tolbench.nightly import run_nightly
-    from tolbench.report.publish import publish
-    from tolbench.report.write import write_report
-    from tolbench.repro.case import reproduce
-    from tolbench.roster import list_solvers
-    from tolbench.sweep.run import plan_sweep, run_sweep
+    from tolbench.api.advise import advise
+    from tolbench.api.audit import audit_file
+    from tolbench.api.hunt import hunt
+    from tolbench.api.nightly import run_nightly
+    from tolbench.api.publish import publish
+    from tolbench.api.report import write_report
+    from tolbench.api.repro import reproduce
+    from tolbench.api.sweep import plan_sweep, run_sweep
+    from tolbench.inputs.model_file import read_model
+    from tolbench.results.compare import compare_runs
+    from tolbench.runtime.discovery import list_solvers
 
 # Loaded on first use, so that `tolbench --help` and the workers start quickly.
 _HOMES = {
-    "advise": "advice.advise",
-    "audit_file": "audit.run",
-    "compare_runs": "analysis.compare",
-    "hunt": "hunting.run",
-    "list_solvers": "roster",
-    "plan_sweep": "sweep.run",
-    "publish": "report.publish",
-    "read_model": "audit.model_file",
-    "reproduce": "repro.case",
-    "run_nightly": "nightly",
-    "run_sweep": "sweep.run",
-    "write_report": "report.write",
+    "advise": "api.advise",
+    "audit_file": "api.audit",
+    "compare_runs": "results.compare",
+    "hunt": "api.hunt",
+    "list_solvers": "runtime.discovery",
+    "plan_sweep": "api.sweep",
+    "publish": "api.publish",
+    "read_model": "inputs.model_file",
+    "reproduce": "api.repro",
+    "run_nightly": "api.nightly",
+    "run_sweep": "api.sweep",
+    "write_report": "api.report",
 }
 
 __all__ = [

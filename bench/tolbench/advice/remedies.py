@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from tolbench.advice.search import Question
-from tolbench.analysis.sentences import full
-from tolbench.exact import tidy
+from tolbench.exact.rationals import tidy
+from tolbench.formatting import full
 from tolbench.partition.intervals import Domain
 from tolbench_solvers import SETTINGS, Setting
 

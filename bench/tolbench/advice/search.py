@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
 
-from tolbench.exact import round_up, tidy
+from tolbench.exact.rationals import round_up, tidy
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.case import Case, build
 from tolbench.partition.intervals import Domain, partition
 from tolbench.partition.probes import PROBES
 from tolbench.partition.targets import TARGETS, place
-from tolbench.store.record import Record
+from tolbench.results.record import Record
 from tolbench.sweep.batch import Batch, case_record
 from tolbench_solvers import Setting, Solver, Tolerances, adapter
 
@@ -46,11 +46,11 @@ class Question:
     def fits(self, gap: float) -> bool:
         return self.widths(gap)[0] <= self.domain.room
 
-    def bound(self, rules: Tolerances) -> float:
-        gap = derived_bound(self.encoding, self.domain, rules, self.probes)
+    def bound(self, tolerances: Tolerances) -> float:
+        gap = derived_bound(self.encoding, self.domain, tolerances, self.probes)
         if self.formulation == "band" and self.fits(gap):
             widest = max(self.band_eps or 0.0, 2.5 * gap)
-            return derived_bound(self.encoding, self.domain, rules, self.probes, widest)
+            return derived_bound(self.encoding, self.domain, tolerances, self.probes, widest)
         return gap
 
 
@@ -121,10 +121,10 @@ class _Prober:
             target = place(TARGETS[name], split)
             if target is None or gap < PROBES[probe].smallest_gap:
                 continue
-            built = build(
+            case_model = build(
                 Case(q.formulation, q.encoding, probe, q.domain, eps, delta, name, target, lure)
             )
-            record = case_record(self._batch, "", built, self._handle.solve(built.model))
+            record = case_record(self._batch, "", case_model, self._handle.solve(case_model.model))
             self.cases += 1
             if record.verdict != "correct":
                 return record

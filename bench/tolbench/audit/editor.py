@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.audit.ranges import Half, halves
-from tolbench.audit.switches import Switch, all_rows
-from tolbench.row_text import row_lines
+from tolbench.audit.weak_rows import WeakRow, all_rows
+from tolbench.exact.ranges import RowSide, row_sides
+from tolbench.explain.rows import row_lines
 from tolbench_solvers import Model, Row
 
 
@@ -27,18 +27,18 @@ class Editor:
 
     def __init__(self, model: Model[mpq]) -> None:
         self.model, self._rows = model, all_rows(model)
-        self._edits: dict[int, dict[int, Half]] = {}
+        self._edits: dict[int, dict[int, RowSide]] = {}
         self.notes: list[str] = []
 
-    def half(self, switch: Switch) -> Half:
+    def half(self, switch: WeakRow) -> RowSide:
         return self._halves(switch.row)[switch.sign]
 
-    def put(self, switch: Switch, half: Half, note: str) -> None:
+    def put(self, switch: WeakRow, half: RowSide, note: str) -> None:
         self._edits[switch.row] = self._halves(switch.row) | {switch.sign: half}
         self.notes.append(f"{note} in {self._rows[switch.row].name}")
 
-    def _halves(self, index: int) -> dict[int, Half]:
-        return self._edits.get(index) or {half.sign: half for half in halves(self._rows[index])}
+    def _halves(self, index: int) -> dict[int, RowSide]:
+        return self._edits.get(index) or {half.sign: half for half in row_sides(self._rows[index])}
 
     def _new_rows(self, index: int) -> Iterator[Row[mpq]]:
         row = self._rows[index]

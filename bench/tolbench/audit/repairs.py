@@ -5,13 +5,13 @@ from math import floor
 
 from gmpy2 import mpq
 
-from tolbench.analysis.sentences import short
 from tolbench.audit.editor import Editor, Repair
-from tolbench.audit.exact_solve import Exact
-from tolbench.audit.ranges import Half
 from tolbench.audit.smallest_m import smallest_ms
-from tolbench.audit.switches import Switch, step_of, weak_switches
-from tolbench.exact import ZERO, round_up
+from tolbench.audit.weak_rows import WeakRow, step_of, weak_rows
+from tolbench.exact.engine import ExactResult
+from tolbench.exact.ranges import RowSide
+from tolbench.exact.rationals import ZERO, round_up
+from tolbench.formatting import short
 from tolbench_solvers import Kind, Model, Tolerances
 
 _EPS_MARGIN = 4
@@ -19,29 +19,31 @@ _EPS_MARGIN = 4
 
 def repairs(
     model: Model[mpq],
-    rules: Tolerances,
+    tolerances: Tolerances,
     implicated: Mapping[str, float],
-    truth: Exact,
+    reference: ExactResult,
     seconds: float,
 ) -> list[Repair]:
     """Smaller Ms first. The ε repair builds on them, since the slack to clear shrinks with M.
 
     `implicated` maps each row that a wrong answer broke to by how much.
     """
-    switches, leaked = weak_switches(model, rules, implicated), max(implicated.values(), default=0)
-    tightened = smallest_ms(model, switches, rules, truth, leaked, seconds)
+    switches, leaked = weak_rows(model, tolerances, implicated), max(implicated.values(), default=0)
+    tightened = smallest_ms(model, switches, tolerances, reference, leaked, seconds)
     base = tightened.model if tightened else model
     lead = "With those Ms, also widen the gaps" if tightened else "Widen the gaps"
-    widened = _safe_gaps(base, weak_switches(base, rules, implicated), lead)
+    widened = _safe_gaps(base, weak_rows(base, tolerances, implicated), lead)
     return [repair for repair in (tightened, widened) if repair]
 
 
-def _safe_gaps(model: Model[mpq], switches: list[Switch], lead: str) -> Repair | None:
+def _safe_gaps(model: Model[mpq], switches: list[WeakRow], lead: str) -> Repair | None:
     editor, equivalent = Editor(model), True
     for switch in switches:
         terms, limit, sign = editor.half(switch)
         if switch.kind == "near_miss" and (step := step_of(model, terms)):
-            scaled = Half({j: c / step for j, c in terms.items()}, mpq(floor(limit / step)), sign)
+            scaled = RowSide(
+                {j: c / step for j, c in terms.items()}, mpq(floor(limit / step)), sign
+            )
             if scaled != (terms, limit, sign):
                 editor.put(switch, scaled, f"divide by the common step {float(step):.12g}")
         elif switch.kind == "epsilon":
@@ -60,6 +62,8 @@ def _safe_gaps(model: Model[mpq], switches: list[Switch], lead: str) -> Repair |
                 terms, limit = terms | {j: terms[j] - shift for j in binaries}, limit - shift
             else:
                 terms = terms | {on: terms[on] + shift}
-            editor.put(switch, Half(terms, limit, sign), f"ε = {short(float(switch.eps + shift))}")
+            editor.put(
+                switch, RowSide(terms, limit, sign), f"ε = {short(float(switch.eps + shift))}"
+            )
     effect = "which loses no plan" if equivalent else "which rules out values inside them"
     return editor.repair("epsilon", f"{lead}, {effect}", equivalent)

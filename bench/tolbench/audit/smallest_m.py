@@ -5,11 +5,11 @@ from time import monotonic
 from gmpy2 import mpq
 
 from tolbench.audit.editor import Editor, Repair
-from tolbench.audit.exact_solve import Exact, fix_integers, solve_exactly
-from tolbench.audit.ranges import Half, implied_ranges, largest
-from tolbench.audit.smt import Point
-from tolbench.audit.switches import Switch
-from tolbench.exact import ONE, ZERO, double_at_least, round_up, tidy
+from tolbench.audit.weak_rows import WeakRow
+from tolbench.exact.engine import ExactResult, fix_integers, solve_exactly
+from tolbench.exact.ranges import RowSide, implied_ranges, largest
+from tolbench.exact.rationals import ONE, ZERO, double_at_least, round_up, tidy
+from tolbench.exact.z3_queries import Point
 from tolbench_solvers import Model, Row, Tolerances
 
 _WORTHWHILE = mpq(9, 10)
@@ -59,38 +59,40 @@ def _as_good_as(model: Model[mpq], objective: mpq) -> Model[mpq]:
     return model._replace(rows=(*model.rows, Row("", tuple(columns), tuple(costs), upper=cap)))
 
 
-def _reaches(model: Model[mpq], truth: Exact, seconds: float) -> list[tuple[int, _Reach]]:
+def _reaches(model: Model[mpq], reference: ExactResult, seconds: float) -> list[tuple[int, _Reach]]:
     """Ways to bound a row, with their scopes, from the most general M to the smallest."""
     reaches = [(0, _Reach(model, seconds / 2))]
-    if truth.objective is not None:
-        capped = _as_good_as(model, truth.objective)
+    if reference.objective is not None:
+        capped = _as_good_as(model, reference.objective)
         reaches += [(1, _Reach(capped, 0.0)), (1, _Reach(capped, seconds))]
     return reaches
 
 
-def _leanest(model: Model[mpq], truth: Exact, gates: list[Half], seconds: float) -> Point | None:
+def _leanest(
+    model: Model[mpq], reference: ExactResult, gates: list[RowSide], seconds: float
+) -> Point | None:
     """The best plan, carrying no more through `gates` than it must."""
-    if truth.objective is None or truth.point is None:
+    if reference.objective is None or reference.point is None:
         return None
     load = tuple(sum((g.terms.get(j, ZERO) for g in gates), ZERO) for j in range(len(model.costs)))
-    plan = fix_integers(_as_good_as(model, truth.objective), truth.point)
-    return solve_exactly(plan._replace(costs=load, maximize=False), seconds, truth.point).point
+    plan = fix_integers(_as_good_as(model, reference.objective), reference.point)
+    return solve_exactly(plan._replace(costs=load, maximize=False), seconds, reference.point).point
 
 
 def smallest_ms(
     model: Model[mpq],
-    switches: list[Switch],
-    rules: Tolerances,
-    truth: Exact,
+    switches: list[WeakRow],
+    tolerances: Tolerances,
+    reference: ExactResult,
     leaked: float,
     seconds: float,
 ) -> Repair | None:
     """`leaked` is the most that a wrong answer passed through a shut row; 0 if none did."""
     if not (switches := [switch for switch in switches if switch.kind == "big_m"]):
         return None
-    editor, reaches, widest_scope = Editor(model), _reaches(model, truth, seconds), 0
+    editor, reaches, widest_scope = Editor(model), _reaches(model, reference, seconds), 0
     gates = [editor.half(switch) for switch in switches]
-    best = _leanest(model, truth, gates, seconds / 4) if leaked else None
+    best = _leanest(model, reference, gates, seconds / 4) if leaked else None
     for switch in switches:
         assert switch.column is not None
         terms, limit, sign = editor.half(switch)
@@ -103,15 +105,15 @@ def smallest_ms(
                 smaller = _decimal(max(most - shut, ZERO), 6)
                 if smaller < _WORTHWHILE * m:
                     m, scope = smaller, reach_scope
-            if m < abs(weight) and m * mpq(rules.integrality) < _SMALL_LEAK:
+            if m < abs(weight) and m * mpq(tolerances.integrality) < _SMALL_LEAK:
                 break
-        if best and m * mpq(rules.integrality) >= _SMALL_LEAK:
+        if best and m * mpq(tolerances.integrality) >= _SMALL_LEAK:
             carried = sum((c * best[j] for j, c in others.items()), -shut)
             if (smaller := _decimal(max(carried, mpq(leaked)), 2)) < _WORTHWHILE * m:
                 m, scope = smaller, 2
         if m < abs(weight):
             widest_scope = max(widest_scope, scope)
             new_weight, new_limit = (m, shut + m) if weight > 0 else (-m, limit)
-            half = Half(terms | {switch.column: new_weight}, new_limit, sign)
+            half = RowSide(terms | {switch.column: new_weight}, new_limit, sign)
             editor.put(switch, half, f"M = {float(m):.12g}")
     return editor.repair("big_m", _SCOPES[widest_scope], True)

@@ -1,7 +1,7 @@
 """Advice, for the terminal."""
 
-from tolbench.advice.advise import TERMS, Advice, Remedy
-from tolbench.analysis.sentences import full, short
+from tolbench.api.advise import TERMS, Advice, Remedy
+from tolbench.formatting import full, short
 
 
 def advice_text(advice: Advice, formulation: str) -> str:

@@ -1,11 +1,10 @@
 """An audit, for the terminal."""
 
-from tolbench.analysis.sentences import counted, listed
-from tolbench.audit.narrative import figure
-from tolbench.audit.run import Audit
-from tolbench.audit.runs import PROVEN_WRONG
+from tolbench.api.audit import Audit
+from tolbench.audit.judge import PROVEN_WRONG
 from tolbench.audit.suggestions import Suggestion
 from tolbench.cli.terminal import print_table, say
+from tolbench.formatting import counted, figure, listed
 
 _MOST_LINES = 10
 

@@ -5,27 +5,28 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tolbench.analysis.sentences import counted, explain, short
+from tolbench.api.sweep import SweepResult
 from tolbench.cli.terminal import print_table, say
-from tolbench.roster import SolverInfo
-from tolbench.store.files import ABOVE_BOUND, CASES, REPORT_HTML
-from tolbench.store.manifest import Manifest
-from tolbench.store.reader import read_records
-from tolbench.sweep.run import SweepResult
+from tolbench.explain.cases import explain
+from tolbench.formatting import counted, short
+from tolbench.results.files import ABOVE_BOUND, CASES, REPORT_HTML
+from tolbench.results.manifest import Manifest
+from tolbench.results.reader import read_records
+from tolbench.runtime.discovery import SolverInfo
 
 if TYPE_CHECKING:
-    from tolbench.hunting.run import HuntResult
+    from tolbench.api.hunt import HuntResult
 
 
 def print_solvers(found: list[SolverInfo]) -> None:
     rows = []
     for info in found:
-        if rules := info.tolerances.get("default"):
-            row = f"{rules.row:g} {'relative' if rules.relative else 'absolute'}"
+        if tolerances := info.tolerances.get("default"):
+            row = f"{tolerances.row:g} {'relative' if tolerances.relative else 'absolute'}"
             features = ", ".join(sorted(info.features))
             may_publish = "yes" if info.publishable else "no"
             rows.append(
-                (info.name, info.version, row, f"{rules.integrality:g}", features, may_publish)
+                (info.name, info.version, row, f"{tolerances.integrality:g}", features, may_publish)
             )
     print_table(
         ("solver", "version", "rows (τ)", "integrality", "features", "publishable"), rows, 6
@@ -46,10 +47,10 @@ def print_plan(manifest: Manifest) -> None:
 
 
 def print_sweep(result: SweepResult) -> None:
-    manifest, digest = result.manifest, result.digest
+    manifest, summary = result.manifest, result.summary
     if result.archived_to:
         say(f"Moved the earlier run to {result.archived_to}")
-    if result.reused >= digest.cases:
+    if result.reused >= summary.cases:
         say("This run was already complete; --overwrite solves it again.")
     elif result.reused:
         say(f"Resumed after {counted(result.reused, 'case')}.")
@@ -57,27 +58,27 @@ def print_sweep(result: SweepResult) -> None:
     if manifest.worker_restarts:
         say(f"Replaced {counted(manifest.worker_restarts, 'worker')} that died or hung.")
     rows = []
-    for name, tally in digest.by_solver().items():
+    for name, tally in summary.by_solver().items():
         stated = manifest.solvers[name].tolerances
         usual = stated.get("default") or next(iter(stated.values()))
         counts = (f"{count:,}" for count in (tally.cases, tally.wrong, tally.unanswered))
         rows.append((name, f"{usual.row:g}", *counts, short(tally.largest_failing_eps_over_tau)))
     say()
     print_table(("solver", "τ", "cases", "wrong answers", "no answer", "largest failing ε/τ"), rows)
-    if digest.failures_above_bound:
+    if summary.failures_above_bound:
         above = read_records(result.folder / ABOVE_BOUND)
         first = list(islice(above, 3))
         total = counted(len(first) + sum(1 for _ in above), "failure")
         say(f"\nABOVE THE DERIVED BOUND: {total}, listed in {result.folder / ABOVE_BOUND}")
         for record in first:
             say(f"  {record.case_id}: {explain(record)}")
-    if digest.example:
-        say(f"\nFor example, case {digest.example.case_id}. {explain(digest.example)}")
+    if summary.example:
+        say(f"\nFor example, case {summary.example.case_id}. {explain(summary.example)}")
     _print_files(result.folder)
 
 
 def print_hunt(result: "HuntResult") -> None:
-    from tolbench.report.findings import hunt_findings
+    from tolbench.explain.runs import hunt_findings
 
     log = result.manifest.hunt
     assert log is not None

@@ -14,7 +14,7 @@ import tolbench
 def report(folder: str, public: bool) -> None:
     """Write report.html, report.md and plots/ for a results folder."""
     from tolbench.cli.terminal import say
-    from tolbench.store.stored_run import StoredRun
+    from tolbench.results.stored_run import StoredRun
 
     say(f"Wrote {tolbench.write_report(folder, public=public)}")
     if not StoredRun.open(folder).manifest.complete:
@@ -63,8 +63,8 @@ def compare(old: str, new: str, strict: bool, markdown: str | None) -> None:
 @click.option("--out", metavar="DIR", required=True, help="A new folder for the reproducer.")
 def repro(folder: str, case_id: str, out: str) -> None:
     """Solve one case again, and export it for a bug report."""
-    from tolbench.analysis.sentences import explain
     from tolbench.cli.terminal import say
+    from tolbench.explain.cases import explain
 
     result = tolbench.reproduce(folder, case_id, out)
     files = ", ".join(sorted(path.name for path in result.folder.iterdir()))

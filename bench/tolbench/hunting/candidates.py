@@ -9,14 +9,14 @@ import hypothesis
 from hypothesis import strategies as st
 from hypothesis.configuration import set_hypothesis_home_dir
 
-from tolbench.exact import tidy
+from tolbench.exact.rationals import tidy
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.case import Case
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import Domain, partition
 from tolbench.partition.probes import PROBES
 from tolbench.partition.targets import TARGETS, place
-from tolbench.roster import SolverInfo
+from tolbench.runtime.discovery import SolverInfo
 
 
 class Candidate(NamedTuple):
@@ -53,12 +53,12 @@ class Candidate(NamedTuple):
         return Case(*shape, self.eps, self.delta, self.target_name, value, self.lure)
 
 
-class Enough(BaseException):
+class StopSearch(BaseException):
     """Ends a search. Hypothesis would take an ordinary exception for a failing test."""
 
 
 def search(info: SolverInfo, seed: int, visit: Callable[[Candidate], None], most: int) -> None:
-    """Call `visit` on drawn candidates until it raises `Enough` or `most` have been drawn."""
+    """Call `visit` on drawn candidates until it raises `StopSearch` or `most` have been drawn."""
 
     @hypothesis.seed(seed)
     @hypothesis.settings(
@@ -79,7 +79,7 @@ def search(info: SolverInfo, seed: int, visit: Callable[[Candidate], None], most
         set_hypothesis_home_dir(home)
         try:
             explore()
-        except Enough:
+        except StopSearch:
             pass
         finally:
             set_hypothesis_home_dir(None)

@@ -35,7 +35,7 @@ class Core(NamedTuple):
     model: Model[float]
 
 
-class Built(NamedTuple):
+class CaseModel(NamedTuple):
     case: Case
     core: Core
     model: Model[float]
@@ -58,7 +58,7 @@ def build_core(
     return Core(split, binaries, model)
 
 
-def build(case: Case) -> Built:
+def build(case: Case) -> CaseModel:
     """The probe's model, which minimises its penalty less a reward of 1 for the lure."""
     core = build_core(case.formulation, case.encoding, case.domain, case.eps, case.delta)
     variables, _, rows, indicators, *_ = core.model
@@ -66,4 +66,4 @@ def build(case: Case) -> Built:
     offset, *rewards = [float(-weight) for weight in core.binaries.selectors[case.lure]]
     costs = (0.0, *rewards, *around.costs)
     model = Model(variables + around.variables, costs, rows + around.rows, indicators, (), offset)
-    return Built(case, core, model)
+    return CaseModel(case, core, model)

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from gmpy2 import mpq
 
-from tolbench.exact import ONE, ZERO
+from tolbench.exact.rationals import ONE, ZERO
 from tolbench.partition.intervals import Partition
 from tolbench_solvers import Feature, Indicator, Row
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from tolbench.errors import InputError
-from tolbench.exact import double_at_most
+from tolbench.exact.rationals import double_at_most
 
 FORMULATIONS = ("closed", "gap", "band")
 CONSEQUENCES = ("C1", "C2", "C3")

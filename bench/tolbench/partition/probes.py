@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.exact import ROUNDOFF, ZERO, round_up
+from tolbench.exact.rationals import ROUNDOFF, ZERO, round_up
+from tolbench.exact.residuals import row_slack
 from tolbench.partition.intervals import Domain, Partition
-from tolbench.residuals import row_slack
 from tolbench_solvers import Row, Tolerances, Variable
 
 PULL = 100
@@ -33,8 +33,8 @@ class Probe(NamedTuple):
     smallest_gap: float = 0.0
 
 
-def _one_row_drift(split: Partition, rules: Tolerances) -> mpq:
-    return row_slack(abs(split.at) + split.eps, rules)
+def _one_row_drift(split: Partition, tolerances: Tolerances) -> mpq:
+    return row_slack(abs(split.at) + split.eps, tolerances)
 
 
 def _pinned(split: Partition, target: float, lure: int, first: int) -> Surroundings:
@@ -51,9 +51,11 @@ def _pulled(split: Partition, target: float, lure: int, first: int) -> Surroundi
     return Surroundings(rows, (Variable("miss", 0.0, inf),), (penalty,))
 
 
-def _pulled_drift(split: Partition, rules: Tolerances) -> mpq:
+def _pulled_drift(split: Partition, tolerances: Tolerances) -> mpq:
     # The reward pays for this much of an honest move.
-    return _one_row_drift(split, rules) + split.gap * (1 + 2 * mpq(rules.integrality)) / PULL
+    return (
+        _one_row_drift(split, tolerances) + split.gap * (1 + 2 * mpq(tolerances.integrality)) / PULL
+    )
 
 
 def _hidden(split: Partition, target: float, lure: int, first: int) -> Surroundings:
@@ -68,8 +70,8 @@ def _hidden(split: Partition, target: float, lure: int, first: int) -> Surroundi
     return Surroundings(tuple(rows), tuple(Variable(n, 0.0, width) for n in "pqr"), (0.0,) * 3)
 
 
-def _hidden_drift(split: Partition, rules: Tolerances) -> mpq:
-    return _one_row_drift(split, rules) + 40 * ROUNDOFF * mpq(_magnitude(split.domain))
+def _hidden_drift(split: Partition, tolerances: Tolerances) -> mpq:
+    return _one_row_drift(split, tolerances) + 40 * ROUNDOFF * mpq(_magnitude(split.domain))
 
 
 def _magnitude(domain: Domain) -> float:
@@ -94,10 +96,15 @@ def _difference(split: Partition, target: float, lure: int, first: int) -> Surro
     return Surroundings(rows, tuple(Variable(n, -4 * v, 4 * v) for n in "uv"), (0.0, 0.0))
 
 
-def _difference_drift(split: Partition, rules: Tolerances) -> mpq:
+def _difference_drift(split: Partition, tolerances: Tolerances) -> mpq:
     v = mpq(_operand(split.domain))
     u = abs(v + split.at) + split.eps
-    return row_slack(u, rules) + row_slack(v, rules) + row_slack(ZERO, rules) + 24 * ROUNDOFF * v
+    return (
+        row_slack(u, tolerances)
+        + row_slack(v, tolerances)
+        + row_slack(ZERO, tolerances)
+        + 24 * ROUNDOFF * v
+    )
 
 
 PROBES = {

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.exact import double_at_least, double_at_most
+from tolbench.exact.rationals import double_at_least, double_at_most
 from tolbench.partition.intervals import FORMULATIONS, Partition
 
 

@@ -1,8 +1,9 @@
 """A comparison of two runs, in words."""
 
-from tolbench.analysis.compare import NOISE_FRACTION, Changes, Comparison, MovedThreshold
-from tolbench.analysis.sentences import counted, describe_domain, explain, short
+from tolbench.explain.cases import describe_domain, explain
+from tolbench.formatting import counted, short
 from tolbench.report.markup import render
+from tolbench.results.compare import NOISE_FRACTION, Changes, Comparison, MovedThreshold
 
 Section = tuple[str, list[str]]
 

@@ -6,18 +6,25 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from tolbench.analysis.digest import above_bound, digest_of
-from tolbench.analysis.frame import load_frame, records_of
-from tolbench.analysis.history import read_history
-from tolbench.analysis.sentences import counted, explain, percent, share, short
-from tolbench.analysis.standings import Effect, Standing, effects, shared_cases, standing
+from tolbench.explain.cases import explain
+from tolbench.explain.runs import findings, hunt_findings, largest_failing
+from tolbench.formatting import counted, percent, share, short
 from tolbench.report.case_plots import band_map, confusion_plot, rate_plot
-from tolbench.report.findings import findings, hunt_findings, largest_failing
 from tolbench.report.style import Plot
 from tolbench.report.threshold_plots import bound_plot, domain_plot, history_plot, preferred
-from tolbench.store.files import CASES, HISTORY
-from tolbench.store.manifest import Manifest
-from tolbench.store.stored_run import StoredRun, shortfall
+from tolbench.results.files import CASES, HISTORY
+from tolbench.results.frame import load_frame, records_of
+from tolbench.results.history import read_history
+from tolbench.results.manifest import Manifest
+from tolbench.results.solver_statistics import (
+    Effect,
+    SolverStatistics,
+    effects,
+    shared_cases,
+    solver_statistics,
+)
+from tolbench.results.stored_run import StoredRun, shortfall
+from tolbench.results.summary import above_bound, summarise
 
 MOST_LISTED = 3000
 MOST_MODELS = 200
@@ -50,7 +57,7 @@ class Content:
     cases: int
     shortfall: str
     findings: list[str]
-    standings: Grid | None
+    statistics: Grid | None
     above_bound: int
     plots: list[Plot]
     grids: list[Grid]
@@ -61,21 +68,21 @@ class Content:
 
 def report_content(run: StoredRun) -> Content:
     manifest = run.manifest
-    digest = digest_of(run.records(), manifest)
+    summary = summarise(run.records(), manifest)
     frame = load_frame(run.records(), run.folder / CASES)
-    frame["above_bound"] = frame["case_id"].isin({r.case_id for r in above_bound(run, digest)})
+    frame["above_bound"] = frame["case_id"].isin({r.case_id for r in above_bound(run, summary)})
     above = int(frame["above_bound"].sum())
     solvers = list(map(str, frame["solver"].unique()))
     # A hunt keeps only its failures, so it has no rates to compare.
     shared = frame[:0] if manifest.hunt else shared_cases(frame)
-    standings = [standing(solver, shared) for solver in solvers]
+    statistics = [solver_statistics(solver, shared) for solver in solvers]
     history = [r for r in read_history(run.folder / HISTORY) if r.publishable or not run.is_public]
     plots = [
         rate_plot(shared, solvers),
         band_map(shared, solvers),
-        domain_plot(digest.thresholds, solvers),
+        domain_plot(summary.thresholds, solvers),
         confusion_plot(shared, solvers),
-        bound_plot(digest.thresholds, solvers),
+        bound_plot(summary.thresholds, solvers),
         history_plot(history),
     ]
     grids = [
@@ -92,8 +99,8 @@ def report_content(run: StoredRun) -> Content:
         shortfall=shortfall(manifest, len(frame)),
         findings=hunt_findings(manifest.hunt)
         if manifest.hunt
-        else findings(standings, digest.thresholds, above),
-        standings=_standings_grid(frame, standings) if solvers and not manifest.hunt else None,
+        else findings(statistics, summary.thresholds, above),
+        statistics=_statistics_grid(frame, statistics) if solvers and not manifest.hunt else None,
         above_bound=above,
         plots=[plot for plot in plots if plot],
         grids=[grid for grid in grids if grid],
@@ -103,22 +110,22 @@ def report_content(run: StoredRun) -> Content:
     )
 
 
-def _standings_grid(frame: pd.DataFrame, standings: list[Standing]) -> Grid:
+def _statistics_grid(frame: pd.DataFrame, statistics: list[SolverStatistics]) -> Grid:
     setups = frame[["solver", "solver_version", "setting", "feas_tol", "int_tol"]].drop_duplicates()
     first = setups.sort_values("setting", key=lambda s: s != "default", kind="stable")
     stated = {r.solver: r for r in records_of(frame.loc[first.drop_duplicates("solver").index])}
     several = setups["setting"].nunique() > 1
 
     def row(
-        label: str, cell: Callable[[Standing], tuple[str, str]]
+        label: str, cell: Callable[[SolverStatistics], tuple[str, str]]
     ) -> tuple[str, list[tuple[str, str]]]:
-        return label, [cell(s) for s in standings]
+        return label, [cell(s) for s in statistics]
 
-    def tolerance(s: Standing, column: str) -> tuple[str, str]:
+    def tolerance(s: SolverStatistics, column: str) -> tuple[str, str]:
         record = stated[s.solver]
         return f"{getattr(record, column):g}", record.setting if several else ""
 
-    def milliseconds(s: Standing) -> tuple[str, str]:
+    def milliseconds(s: SolverStatistics) -> tuple[str, str]:
         return "none" if s.median_seconds is None else f"{short(1000 * s.median_seconds)} ms", ""
 
     rows = [
@@ -133,7 +140,7 @@ def _standings_grid(frame: pd.DataFrame, standings: list[Standing]) -> Grid:
         row("Errors, time-outs, crashes", lambda s: _rate_cell(*s.unanswered)),
         row("Median solve time", milliseconds),
     ]
-    shared = min((s.wrong.total for s in standings), default=0)
+    shared = min((s.wrong.total for s in statistics), default=0)
     note = (
         f"On the {counted(shared, 'case')} that every solver ran. Rates depend on the suite, "
         "which is built to provoke failure; they do not predict how often your model fails."

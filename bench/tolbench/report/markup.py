@@ -5,7 +5,7 @@ from importlib import resources
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from tolbench.analysis.sentences import counted
+from tolbench.formatting import counted
 
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 # An underscore inside a word is inert; a colon or dot matters only where it would make a link.

@@ -6,9 +6,9 @@ from typing import Any
 
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 
-from tolbench.analysis.history import HistoryRow
-from tolbench.analysis.thresholds import Threshold
 from tolbench.report.style import Plot, literal, looks, new_figure
+from tolbench.results.history import HistoryRow
+from tolbench.results.thresholds import Threshold
 
 
 def preferred(names: Collection[str], favourite: str) -> str:

@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tolbench.errors import InputError
-from tolbench.exact import tidy
-from tolbench.isolated import Caller, solve_apart
-from tolbench.judge import is_point, judge
-from tolbench.partition.case import Built, Case, build
+from tolbench.exact.rationals import tidy
+from tolbench.partition.case import Case, CaseModel, build
 from tolbench.partition.intervals import CONSEQUENCES, spell
-from tolbench.roster import SolverInfo
-from tolbench.store.journal import Solved
-from tolbench.store.record import Record, csv_text
-from tolbench.sweep.marker import AFTER_LAST_CASE, Marker
+from tolbench.partition.judge import is_point, judge
+from tolbench.results.journal import Solved
+from tolbench.results.record import Record, csv_text
+from tolbench.runtime.discovery import SolverInfo
+from tolbench.runtime.progress_file import AFTER_LAST_CASE, ProgressFile
+from tolbench.runtime.solve import Caller, solve_in_worker
 from tolbench.sweep.model_cases import ModelCase, judge_model_case
 from tolbench.verdicts import Verdict
 from tolbench.version import __version__
@@ -30,7 +30,7 @@ class Batch(NamedTuple):
     solver: str
     version: str
     setting: Setting
-    rules: Tolerances
+    tolerances: Tolerances
     cases: Sequence[Case | ModelCase]
     tolbench_version: str = __version__
 
@@ -57,9 +57,9 @@ def solve_batch(batch: Batch, faults: Mapping[int, Fault], marker_path: Path) ->
     """Solve and judge `batch`. The cases in `faults` are recorded without being run again."""
     prefix = id_prefix(batch.solver, batch.setting)
     skipped: Counter[str] = Counter()
-    answers: list[tuple[Built, Result] | Record] = []
+    answers: list[tuple[CaseModel, Result] | Record] = []
     # Building all, solving all and then judging all is much kinder to the CPU's caches.
-    with Marker(marker_path) as marker:
+    with ProgressFile(marker_path) as marker:
         prepared = [build(case) if isinstance(case, Case) else case for case in batch.cases]
         with _open_solver(batch) as solver:
             for position, item in enumerate(prepared):
@@ -68,7 +68,7 @@ def solve_batch(batch: Batch, faults: Mapping[int, Fault], marker_path: Path) ->
                     continue
                 marker.position = position
                 try:
-                    if isinstance(item, Built):
+                    if isinstance(item, CaseModel):
                         answers.append((item, solver.solve(item.model)))
                     else:
                         answers.append(
@@ -101,10 +101,10 @@ def case_id(prefix: str, case: Case | ModelCase) -> str:
     return "c" + blake2b(f"{prefix} {inputs}".encode(), digest_size=8).hexdigest()
 
 
-def case_record(batch: Batch, prefix: str, built: Built, result: Result) -> Record:
-    case, core, model = built
-    rules = batch.rules
-    verdict, cause, intended, expected, chosen, violation = judge(built, result, rules)
+def case_record(batch: Batch, prefix: str, case_model: CaseModel, result: Result) -> Record:
+    case, core, model = case_model
+    tolerances = batch.tolerances
+    verdict, cause, intended, expected, chosen, violation = judge(case_model, result, tolerances)
     point: Sequence[float | None] = (None,) * 4
     if result.values is not None and is_point(result.values, model):
         binaries = result.values[1 : len(core.model.variables)]
@@ -116,8 +116,8 @@ def case_record(batch: Batch, prefix: str, built: Built, result: Result) -> Reco
         batch.solver,
         batch.version,
         batch.setting.name,
-        rules.row,
-        rules.integrality,
+        tolerances.row,
+        tolerances.integrality,
         case.formulation,
         case.encoding,
         case.probe,
@@ -126,7 +126,7 @@ def case_record(batch: Batch, prefix: str, built: Built, result: Result) -> Reco
         upper,
         case.eps,
         case.delta,
-        tidy(case.eps / rules.row, 12),
+        tidy(case.eps / tolerances.row, 12),
         case.target,
         CONSEQUENCES[case.lure],
         CONSEQUENCES[intended],
@@ -148,14 +148,14 @@ def case_record(batch: Batch, prefix: str, built: Built, result: Result) -> Reco
     )
 
 
-def record_apart(
-    caller: Caller, info: SolverInfo, setting: Setting, built: Built
+def record_in_worker(
+    caller: Caller, info: SolverInfo, setting: Setting, case_model: CaseModel
 ) -> tuple[Record, Result]:
     """Solve one case on a fresh handle, outside any batch."""
-    rules = info.tolerances[setting.name]
-    attempt = solve_apart(caller, info.name, setting, rules, built.model)
-    batch = Batch(0, info.name, info.version, setting, rules, [])
-    record = case_record(batch, id_prefix(info.name, setting), built, attempt.result)
+    tolerances = info.tolerances[setting.name]
+    attempt = solve_in_worker(caller, info.name, setting, tolerances, case_model.model)
+    batch = Batch(0, info.name, info.version, setting, tolerances, [])
+    record = case_record(batch, id_prefix(info.name, setting), case_model, attempt.result)
     if attempt.crashed:
         record = record._replace(status=Verdict.CRASH, verdict=Verdict.CRASH)
     return record, attempt.result
@@ -163,12 +163,14 @@ def record_apart(
 
 def _model_record(batch: Batch, prefix: str, case: ModelCase) -> Record:
     who = (batch.solver, batch.version, batch.setting.name)
-    rules = batch.rules
-    return Record(case_id(prefix, case), *who, rules.row, rules.integrality, model=case.name)
+    tolerances = batch.tolerances
+    return Record(
+        case_id(prefix, case), *who, tolerances.row, tolerances.integrality, model=case.name
+    )
 
 
-def _fault_record(batch: Batch, prefix: str, item: Built | ModelCase, fault: Fault) -> Record:
-    if isinstance(item, Built):
+def _fault_record(batch: Batch, prefix: str, item: CaseModel | ModelCase, fault: Fault) -> Record:
+    if isinstance(item, CaseModel):
         record = case_record(batch, prefix, item, Result(Status.ERROR))
     else:
         record = _model_record(batch, prefix, item)

@@ -12,12 +12,12 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from tolbench.errors import InputError
-from tolbench.roster import SolverInfo, find_solvers
-from tolbench.store.journal import Solved
+from tolbench.results.journal import Solved
+from tolbench.runtime.discovery import SolverInfo, find_solvers
+from tolbench.runtime.worker import Worker
 from tolbench.sweep.batch import Batch
 from tolbench.sweep.pool import Sink
 from tolbench.sweep.supervisor import supervise
-from tolbench.worker import Worker
 
 _CONNECT_SECONDS = 10
 _FIRST_WORKER_SECONDS = 300
@@ -61,7 +61,7 @@ def run_on_cluster(client: Any, batches: Iterator[Batch], sink: Sink) -> None:
     def top_up() -> None:
         wanted = 2 * max(1, sum(client.nthreads().values())) - in_flight.count()
         for batch in islice(batches, max(0, wanted)):
-            in_flight.add(client.submit(_run_batch, _Parcel(batch), pure=False))
+            in_flight.add(client.submit(_run_batch, _Opaque(batch), pure=False))
 
     try:
         top_up()
@@ -72,7 +72,7 @@ def run_on_cluster(client: Any, batches: Iterator[Batch], sink: Sink) -> None:
         raise InputError(f"the cluster lost a batch ({error}); run again to resume") from None
 
 
-class _Parcel:
+class _Opaque:
     """Keeps Dask from searching a batch's tuples for tasks."""
 
     def __init__(self, batch: Batch) -> None:
@@ -103,7 +103,7 @@ def _versions(names: list[str]) -> dict[str, str]:
         return {info.name: info.version for info in find_solvers(worker, names, [])}
 
 
-def _run_batch(parcel: _Parcel) -> Solved:
+def _run_batch(parcel: _Opaque) -> Solved:
     _allow_children()
     try:
         worker = _idle.get_nowait()

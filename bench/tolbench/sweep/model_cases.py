@@ -7,14 +7,14 @@ from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
-from tolbench.audit.exact_solve import Exact
-from tolbench.audit.model_file import model_text, parse_model
-from tolbench.audit.runs import RunVerdict
-from tolbench.audit.trial import Judged, Trial
+from tolbench.audit.checker import Checker, Judged
+from tolbench.audit.judge import RunVerdict
 from tolbench.errors import InputError
-from tolbench.isolated import Attempt, InProcess
-from tolbench.store.files import MODELS, write_atomically
-from tolbench.store.record import Record
+from tolbench.exact.engine import ExactResult
+from tolbench.inputs.model_file import model_text, parse_model
+from tolbench.results.files import MODELS, write_atomically
+from tolbench.results.record import Record
+from tolbench.runtime.solve import Answer, InProcess
 from tolbench.verdicts import Verdict
 from tolbench_solvers import Solver
 
@@ -72,22 +72,22 @@ def store_models(cases: Iterable[ModelCase], folder: Path) -> None:
         write_atomically(folder / MODELS / case.stored_name, case.text)
 
 
-def audit_case(case: ModelCase, solver: Solver) -> tuple[Judged, Exact]:
-    trial = Trial(parse_model(case.text, case.name), InProcess(), EXACT_SECONDS)
-    rules = solver.tolerances()
-    own = Attempt(solver.name, solver.setting, rules, solver.solve(trial.model.as_doubles()))
-    (judged,), truth = trial.judge([own])
-    if truth.status in ("feasible", "unknown"):
+def audit_case(case: ModelCase, solver: Solver) -> tuple[Judged, ExactResult]:
+    checker = Checker(parse_model(case.text, case.name), InProcess(), EXACT_SECONDS)
+    tolerances = solver.tolerances()
+    own = Answer(solver.name, solver.setting, tolerances, solver.solve(checker.model.as_doubles()))
+    (judged,), reference = checker.judge([own])
+    if reference.status in ("feasible", "unknown"):
         # Without a proof, a second opinion is the only way to meet a better plan.
         flipped = replace(solver.setting, presolve=not solver.setting.presolve)
-        second = trial.attempt(solver.name, flipped, rules)
-        (judged, _), truth = trial.judge([own, second], truth, prove=False)
-    return judged, truth
+        second = checker.attempt(solver.name, flipped, tolerances)
+        (judged, _), reference = checker.judge([own, second], reference, prove=False)
+    return judged, reference
 
 
 def judge_model_case(record: Record, case: ModelCase, solver: Solver) -> Record:
-    judged, truth = audit_case(case, solver)
-    result, (verdict, cause, violation) = judged.attempt.result, judged.ruling
+    judged, reference = audit_case(case, solver)
+    result, (verdict, cause, violation) = judged.attempt.result, judged.judgement
     return record._replace(
         status=result.status,
         verdict=sweep_verdict(verdict),
@@ -96,7 +96,7 @@ def judge_model_case(record: Record, case: ModelCase, solver: Solver) -> Record:
         violation=violation,
         dropped=result.dropped,
         objective=result.objective,
-        exact_objective=None if truth.proven is None else float(truth.proven),
+        exact_objective=None if reference.proven is None else float(reference.proven),
         message=" ".join(judged.explanation.split()),
     )
 

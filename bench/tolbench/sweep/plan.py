@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, count, product
 
-from tolbench.chunks import chunked
 from tolbench.errors import InputError
+from tolbench.iterables import chunked
 from tolbench.partition.case import Case
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import partition
 from tolbench.partition.probes import PROBES
 from tolbench.partition.targets import TARGETS, Target, place
-from tolbench.roster import SolverInfo
+from tolbench.runtime.discovery import SolverInfo
 from tolbench.sweep.batch import Batch
 from tolbench.sweep.model_cases import ModelCase
 from tolbench.sweep.suite import Block, Suite
@@ -39,11 +39,11 @@ def batches(suite: Suite, solvers: Sequence[SolverInfo]) -> Iterator[Batch]:
             c for cases in blocks for c in chunked(cases, BATCH_SIZE)
         )
         for cases in chain(chunks, ([model] for model in _models(suite, solver, name))):
-            setting, rules = suite.settings[name], solver.tolerances[name]
-            yield Batch(next(numbers), solver.name, solver.version, setting, rules, cases)
+            setting, tolerances = suite.settings[name], solver.tolerances[name]
+            yield Batch(next(numbers), solver.name, solver.version, setting, tolerances, cases)
 
 
-def census(suite: Suite, solver: SolverInfo) -> tuple[int, Counter[str]]:
+def count_cases(suite: Suite, solver: SolverInfo) -> tuple[int, Counter[str]]:
     """How many cases `solver` will run, and how many it will skip, by reason."""
     skipped: Counter[str] = Counter()
     planned = 0

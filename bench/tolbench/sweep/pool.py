@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from pathlib import Path
 
-from tolbench.store.journal import Solved
+from tolbench.results.journal import Solved
+from tolbench.runtime.worker import Worker
 from tolbench.sweep.batch import Batch
 from tolbench.sweep.supervisor import supervise
-from tolbench.worker import Worker
 
 Sink = Callable[[Solved], None]
 

@@ -17,12 +17,12 @@ from pydantic import (
 )
 
 from tolbench.errors import unknown_name
-from tolbench.exact import tidy
+from tolbench.exact.rationals import tidy
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import FORMULATIONS, Domain
 from tolbench.partition.probes import PROBES
 from tolbench.partition.targets import TARGETS
-from tolbench.roster import known_solvers
+from tolbench.runtime.discovery import known_solvers
 
 EPS_KEYS = ("eps_over_tau", "eps")
 DELTA_KEYS = ("delta_over_tau", "delta_over_eps", "delta")

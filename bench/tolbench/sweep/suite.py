@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic import ValidationError
 
 from tolbench.errors import InputError, unknown_name
-from tolbench.exact import tidy
+from tolbench.exact.rationals import tidy
+from tolbench.inputs.text import read_text
 from tolbench.partition.intervals import Domain
 from tolbench.partition.targets import TARGETS
 from tolbench.sweep.model_cases import ModelCase, collect_models
@@ -22,7 +23,6 @@ from tolbench.sweep.schema import (
     SettingTable,
     SuiteTable,
 )
-from tolbench.textfile import read_text
 from tolbench_solvers import SETTINGS, Setting
 
 T = TypeVar("T")

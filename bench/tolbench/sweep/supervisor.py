@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from tolbench.errors import InputError
-from tolbench.isolated import GRACE_SECONDS
-from tolbench.store.journal import Solved
+from tolbench.results.journal import Solved
+from tolbench.runtime.progress_file import BEFORE_FIRST_CASE, ProgressFile
+from tolbench.runtime.solve import GRACE_SECONDS
+from tolbench.runtime.worker import Worker, WorkerHung, WorkerLost
 from tolbench.sweep.batch import Batch, Fault, solve_batch
-from tolbench.sweep.marker import BEFORE_FIRST_CASE, Marker
 from tolbench.sweep.model_cases import EXACT_SECONDS, ModelCase
 from tolbench.verdicts import Verdict
-from tolbench.worker import Worker, WorkerHung, WorkerLost
 
 _START_SECONDS = 60.0
 _BLAMELESS_LOSSES = 3
@@ -17,16 +17,16 @@ _BLAMELESS_LOSSES = 3
 
 def supervise(worker: Worker, batch: Batch, marker_path: Path) -> Solved:
     """Run `batch`, again and again if need be, leaving out each case that proves guilty."""
-    patience = batch.setting.time_limit + GRACE_SECONDS
+    timeout = batch.setting.time_limit + GRACE_SECONDS
     if isinstance(batch.cases[0], ModelCase):
-        patience += 3 * batch.setting.time_limit + 5 * EXACT_SECONDS
+        timeout += 3 * batch.setting.time_limit + 5 * EXACT_SECONDS
     faults: dict[int, Fault] = {}
     restarts = blameless = 0
     try:
-        with Marker.create(marker_path) as marker:
+        with ProgressFile.create(marker_path) as marker:
 
             def allowance() -> float:
-                return _START_SECONDS if marker.position < 0 else patience
+                return _START_SECONDS if marker.position < 0 else timeout
 
             while True:
                 marker.position = BEFORE_FIRST_CASE
@@ -34,7 +34,7 @@ def supervise(worker: Worker, batch: Batch, marker_path: Path) -> Solved:
                     solved = worker.call(
                         solve_batch,
                         *(batch, faults, marker_path),
-                        patience=allowance,
+                        timeout=allowance,
                         progress=lambda: marker.position,
                     )
                     return solved._replace(restarts=restarts)

@@ -6,12 +6,12 @@ from typing import NoReturn
 
 from gmpy2 import mpq
 
-from tolbench_solvers.formats.draft import (
+from tolbench_solvers.formats.builder import (
     INFINITIES,
     Bound,
     Column,
-    Draft,
     FormatError,
+    ModelBuilder,
     bound,
     number,
     quoted,
@@ -48,7 +48,7 @@ class _Parser:
     def __init__(self, text: str) -> None:
         self._tokens = tokens(text)
         self._ahead: deque[Token] = deque()
-        self._draft = Draft()
+        self._builder = ModelBuilder()
         self._header_indent = 0
         self._unnamed = 0
 
@@ -57,7 +57,7 @@ class _Parser:
         sense = SECTIONS.get(first.text.lower())
         if sense not in ("minimize", "maximize"):
             self._fail(first, "Minimize or Maximize")
-        self._draft.maximize, self._header_indent = sense == "maximize", first.indent or 0
+        self._builder.maximize, self._header_indent = sense == "maximize", first.indent or 0
         self._objective()
         statements = {"rows": self._row, "bounds": self._bound, "sos": self._sos}
         while (section := self._enter_section()) != "end":
@@ -68,7 +68,7 @@ class _Parser:
                     setattr(self._variable(), section, True)
         if (extra := self._take()).kind != "eof":
             raise FormatError(extra.line, f"{quoted(extra.text)} comes after End")
-        return self._draft.finish(extra.line)
+        return self._builder.finish(extra.line)
 
     def _peek(self, offset: int = 0) -> Token:
         while len(self._ahead) <= offset:
@@ -104,7 +104,7 @@ class _Parser:
             following.kind == "sign" and following.line == token.line
         ):
             return None
-        if token.text not in self._draft.columns or following.kind == "eof":
+        if token.text not in self._builder.columns or following.kind == "eof":
             return section
         if (token.indent or 0) > self._header_indent or following.text.lower() == "free":
             return None
@@ -132,7 +132,7 @@ class _Parser:
         token = self._expect("name", "a variable")
         if token.text.lower() in (*INFINITIES, "nan"):
             raise FormatError(token.line, f"{quoted(token.text)} is not a finite number")
-        return self._draft.column(token.text, token.line)
+        return self._builder.column(token.text, token.line)
 
     def _signed(self, wanted: str) -> tuple[str, int]:
         """The text of a number or an infinity with its sign, and its line."""
@@ -192,8 +192,8 @@ class _Parser:
         if self._peek().kind == "phrase" and self._peek().text == "multi-objectives":
             raise FormatError(self._peek().line, "several objectives are not supported")
         self._label()
-        terms, self._draft.offset = self._terms(constants=True)
-        for column in self._draft.columns.values():
+        terms, self._builder.offset = self._terms(constants=True)
+        for column in self._builder.columns.values():
             column.cost = terms[column.index]
 
     def _row(self) -> None:
@@ -214,7 +214,7 @@ class _Parser:
         after = self._peek()
         if after.indent is None and after.kind != "eof" and self._peek(1).kind != "colon":
             self._fail(after, "the row to end after its right-hand side")
-        self._draft.add_row(name, terms, (lower, upper), line, condition)
+        self._builder.add_row(name, terms, (lower, upper), line, condition)
 
     def _constant_row_ahead(self) -> bool:
         """Whether this is `0 <= 5`, a row without variables, rather than the start of a range."""
@@ -268,4 +268,4 @@ class _Parser:
             column = self._variable()
             self._take()
             members.append((column.index, number(*self._signed("a weight"))))
-        self._draft.add_sos(name, int(kind.text[1]), members, line)
+        self._builder.add_sos(name, int(kind.text[1]), members, line)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tolbench_solvers.formats.draft import UNSIGNED, FormatError, quoted
+from tolbench_solvers.formats.builder import UNSIGNED, FormatError, quoted
 
 _OPERATORS = r"(?P<arrow><->|->|<-(?=\s+[^\s0-9.]))|(?P<sense>[<>]=?|=[<>=]?)|(?P<sign>[+-])"
 _START = rf"{_OPERATORS}|(?P<colons>::)|(?P<colon>:)"

@@ -7,11 +7,11 @@ from typing import NoReturn
 
 from gmpy2 import mpq
 
-from tolbench_solvers.formats.draft import (
+from tolbench_solvers.formats.builder import (
     Bound,
     Column,
-    Draft,
     FormatError,
+    ModelBuilder,
     bound,
     number,
     quoted,
@@ -60,7 +60,7 @@ class _Row:
 class _Parser:
     def __init__(self, split: Callable[[str], list[str]]) -> None:
         self._split = split
-        self._draft = Draft()
+        self._builder = ModelBuilder()
         self._rows: dict[str, _Row] = {}
         self._objective: str | None = None
         self._set_names: dict[str, str] = {}
@@ -90,7 +90,7 @@ class _Parser:
             if not words or line.startswith("*"):
                 # PuLP records the sense nowhere else.
                 if line.strip().upper() == "*SENSE:MAXIMIZE":
-                    self._draft.maximize = True
+                    self._builder.maximize = True
                 continue
             word = words[0].upper()
             if word == "ENDATA" and len(words) == 1:
@@ -126,7 +126,7 @@ class _Parser:
     def _direction(self, fields: list[str]) -> None:
         if len(fields) != 1 or fields[0].upper() not in _DIRECTIONS:
             self._fail(f"expected MAX or MIN, found {quoted(' '.join(fields))}")
-        self._draft.maximize = _DIRECTIONS[fields[0].upper()]
+        self._builder.maximize = _DIRECTIONS[fields[0].upper()]
 
     def _objective_name(self, fields: list[str]) -> None:
         self._count(fields, (1,), "the objective's name")
@@ -151,9 +151,9 @@ class _Parser:
         return self._rows[name]
 
     def _known_column(self, name: str) -> Column:
-        if name not in self._draft.columns:
+        if name not in self._builder.columns:
             self._fail(f"the column {quoted(name)} is not declared in COLUMNS")
-        return self._draft.columns[name]
+        return self._builder.columns[name]
 
     def _entries(self, fields: list[str]) -> None:
         if len(fields) >= 3 and fields[-2].upper() == "'MARKER'":
@@ -163,8 +163,8 @@ class _Parser:
             self._in_integers = not self._in_integers
             return
         self._count(fields, (3, 5), "a column, then one or two pairs of row and value")
-        new = fields[0] not in self._draft.columns
-        column = self._draft.column(fields[0], self._line)
+        new = fields[0] not in self._builder.columns
+        column = self._builder.column(fields[0], self._line)
         if not new and column.integer != self._in_integers:
             self._fail(f"{quoted(fields[0])} is both inside and outside the integer markers")
         column.integer = self._in_integers
@@ -204,7 +204,7 @@ class _Parser:
         kind, *rest = fields
         kind = kind.upper()
         self._count(fields, (3, 4) if kind in _VALUED_BOUNDS else (2, 3, 4), "a complete bound")
-        valueless = kind not in _VALUED_BOUNDS and rest[-1] in self._draft.columns
+        valueless = kind not in _VALUED_BOUNDS and rest[-1] in self._builder.columns
         if len(rest) == 3 or (len(rest) == 2 and valueless):
             self._one_set("BOUNDS", rest.pop(0))
         column = self._known_column(rest[0])
@@ -237,7 +237,7 @@ class _Parser:
     def _sos(self, fields: list[str]) -> None:
         if len(fields) == 1 and ":" in fields[0]:
             fields = fields[0].rsplit(":", 1)
-        is_member = len(fields) == 2 and fields[0] in self._draft.columns and _numeric(fields[1])
+        is_member = len(fields) == 2 and fields[0] in self._builder.columns and _numeric(fields[1])
         if fields[0].upper() in ("S1", "S2") and not is_member:
             names = [name for name in fields[1:3] if name.upper() != "SOS"]
             name = names[0] if names else f"SOS{len(self._sets) + 1}"
@@ -261,12 +261,12 @@ class _Parser:
         row.condition, row.line = (self._known_column(fields[2]).index, int(value)), self._line
 
     def _finish(self) -> Model[mpq]:
-        draft = self._draft
+        builder = self._builder
         objective = _Row("free", 0) if self._objective is None else self._known_row(self._objective)
         if objective.sense != "free":
             self._fail(f"OBJNAME names {quoted(self._objective or '')}, which is not an N row")
-        draft.offset = -mpq(objective.side or 0)
-        for name, column in draft.columns.items():
+        builder.offset = -mpq(objective.side or 0)
+        for name, column in builder.columns.items():
             column.cost = objective.terms.get(column.index, mpq(0))
             if column.lower is None and column.upper is not None and column.upper < 0:
                 raise FormatError(
@@ -278,10 +278,10 @@ class _Parser:
             column.binary |= column.integer and column.lower is None and column.upper is None
         for name, row in self._rows.items():
             if row.sense != "free":
-                draft.add_row(name, row.terms, _row_sides(row), row.line, row.condition)
+                builder.add_row(name, row.terms, _row_sides(row), row.line, row.condition)
         for sos in self._sets:
-            draft.add_sos(*sos)
-        return draft.finish(self._line)
+            builder.add_sos(*sos)
+        return builder.finish(self._line)
 
 
 def _numeric(text: str) -> bool:

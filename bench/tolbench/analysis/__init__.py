@@ -1,1 +1,0 @@
-"""What a set of judged cases adds up to."""

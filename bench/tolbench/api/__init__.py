@@ -1,0 +1,1 @@
+"""One module for each public workflow. `tolbench` exports their functions and result types."""

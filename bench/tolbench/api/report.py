@@ -1,0 +1,56 @@
+"""Writes plots/, report.html and report.md."""
+
+from base64 import b64encode
+from io import BytesIO
+from pathlib import Path
+
+from matplotlib import rc_context
+
+from tolbench.report.content import report_content
+from tolbench.report.markup import asset, render
+from tolbench.report.style import RC, Plot
+from tolbench.results.files import PLOTS, REPORT_HTML, REPORT_MARKDOWN, write_atomically
+from tolbench.results.stored_run import StoredRun
+
+_PLOT_NAMES = ("rate", "band_map", "domain", "confusion", "bound", "history")
+_FORMATS = {"png": {"Software": None}, "pdf": {"CreationDate": None}}
+
+
+def write_report(folder: str | Path, *, public: bool = False) -> Path:
+    """Report on the results in `folder`, and return the path of report.html.
+
+    `public` leaves out every solver whose licence bars publishing its results.
+    """
+    run = StoredRun.open(folder)
+    with rc_context(RC):
+        content = report_content(run.public() if public else run)
+        images = _save_plots(content.plots, run.folder / PLOTS)
+    page = render(
+        "report.html",
+        r=content,
+        images=images,
+        style=asset("report.css"),
+        script=asset("report.js"),
+    )
+    write_atomically(run.folder / REPORT_MARKDOWN, render("report.md", r=content))
+    write_atomically(run.folder / REPORT_HTML, page)
+    return run.folder / REPORT_HTML
+
+
+def _save_plots(plots: list[Plot], folder: Path) -> dict[str, str]:
+    folder.mkdir(exist_ok=True)
+    # A plot left from a fuller report could show a solver that this one withholds.
+    for name in _PLOT_NAMES:
+        for suffix in _FORMATS:
+            (folder / f"{name}.{suffix}").unlink(missing_ok=True)
+    images = {}
+    for plot in plots:
+        for suffix, metadata in _FORMATS.items():
+            buffer = BytesIO()
+            plot.figure.savefig(buffer, format=suffix, dpi=180, metadata=metadata)
+            # The layout is the slow part, and the next format can reuse it.
+            plot.figure.set_layout_engine(None)
+            write_atomically(folder / f"{plot.name}.{suffix}", buffer.getvalue())
+            if suffix == "png":
+                images[plot.name] = b64encode(buffer.getvalue()).decode()
+    return images

@@ -1,0 +1,145 @@
+"""`reproduce`: re-solve one case of a results folder on a fresh handle, and export it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from tolbench.audit.checker import Checker
+from tolbench.errors import InputError
+from tolbench.exact.residuals import NO_TOLERANCE, residuals
+from tolbench.explain.cases import explain
+from tolbench.inputs.model_file import model_text, parse_model
+from tolbench.partition.case import Case, CaseModel, build
+from tolbench.partition.encodings import ENCODINGS, assignment
+from tolbench.partition.intervals import CONSEQUENCES
+from tolbench.partition.probes import PROBES
+from tolbench.report.reproducer import Reproducer, check_free, write_reproducer
+from tolbench.results.files import CASES, MANIFEST, MODELS
+from tolbench.results.record import Record
+from tolbench.results.stored_run import StoredRun
+from tolbench.runtime.discovery import SolverInfo, find_solvers
+from tolbench.runtime.worker import Worker
+from tolbench.sweep.batch import record_in_worker
+from tolbench.sweep.model_cases import EXACT_SECONDS, ModelCase, sweep_verdict
+from tolbench.verdicts import Verdict
+from tolbench_solvers import Model, Result, Setting, Status, Unsupported
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """`recurred` is whether a fresh handle gave the recorded verdict, and consequence, again."""
+
+    folder: Path
+    recorded: Record
+    fresh_verdict: str
+    recurred: bool
+    summary: str
+
+
+class _Rerun(NamedTuple):
+    fresh: Record
+    model: Model[float]
+    shown: Result
+    better: tuple[mpq, ...] | None = None
+    checked: Model[float] | None = None
+
+
+def reproduce(folder: str | Path, case_id: str, out: str | Path) -> Reproduction:
+    """Write the reproducer for `case_id` of the results in `folder` into the new folder `out`."""
+    run, target = StoredRun.open(folder), Path(out)
+    wanted = case_id.strip().lower()
+    record = next((r for r in run.records() if r.case_id == wanted), None)
+    if record is None:
+        raise InputError(f"{run.folder / CASES} has no case {case_id!r}")
+    if (setting := run.manifest.settings.get(record.setting)) is None:
+        raise InputError(f"{run.folder / MANIFEST} has no setting {record.setting!r}")
+    check_free(target)
+    with Worker() as worker:
+        (info,) = find_solvers(worker, [record.solver], [setting])
+        try:
+            if setting.name in info.unsupported:
+                raise Unsupported(info.unsupported[setting.name])
+            rerun = (_rerun_model if record.model else _rerun_case)(
+                run, record, info, setting, worker
+            )
+        except Unsupported as reason:
+            raise InputError(f"case {wanted} cannot run here: {reason}") from None
+    recurred = _recurred(record, rerun.fresh)
+    summary = _summary(record, rerun.fresh, info.version)
+    tolerances, parameters = info.tolerances[setting.name], info.parameters[setting.name]
+    reproducer = Reproducer(
+        info.name, info.version, parameters, tolerances, rerun.model, rerun.shown
+    )
+    write_reproducer(target, reproducer, [explain(record), summary], rerun.better, rerun.checked)
+    return Reproduction(target, record, str(rerun.fresh.verdict), recurred, summary)
+
+
+def _recurred(recorded: Record, fresh: Record) -> bool:
+    return (fresh.verdict, fresh.chosen) == (recorded.verdict, recorded.chosen)
+
+
+def _summary(recorded: Record, fresh: Record, version: str) -> str:
+    what = "answer" if recorded.verdict == Verdict.CORRECT else "failure"
+    handle = f"a fresh {recorded.solver} {version} handle"
+    if version != recorded.solver_version:
+        handle += f" (it was recorded on {recorded.solver_version})"
+    if _recurred(recorded, fresh):
+        return f"The {what} recurred on {handle}."
+    chose = f", choosing {fresh.chosen}" if fresh.chosen else ""
+    return f"The {what} does not recur on {handle}: the verdict there is {fresh.verdict}{chose}."
+
+
+def _rerun_case(
+    run: StoredRun, record: Record, info: SolverInfo, setting: Setting, worker: Worker
+) -> _Rerun:
+    known = record.encoding in ENCODINGS and record.probe in PROBES and record.lure in CONSEQUENCES
+    if not known:
+        raise InputError(
+            f"{run.folder / CASES}: unknown encoding, probe or lure in {record.case_id}"
+        )
+    shape = record.formulation, record.encoding, record.probe, record.domain
+    place = record.target_name, record.target or 0.0, CONSEQUENCES.index(record.lure)
+    case_model = build(Case(*shape, record.eps or 0.0, record.delta, *place))
+    fresh, result = record_in_worker(worker, info, setting, case_model)
+    better = _intended_point(case_model)
+    if _recurred(record, fresh):
+        return _Rerun(fresh, case_model.model, result, better)
+    return _Rerun(
+        fresh, case_model.model, _recorded_result(record, case_model), better, case_model.core.model
+    )
+
+
+def _intended_point(case_model: CaseModel) -> tuple[mpq, ...] | None:
+    """x at the target with the right consequence, if the doubles allow it exactly."""
+    target = mpq(case_model.case.target)
+    for consequence in case_model.core.split.allowed(target):
+        point = (target, *map(mpq, assignment(case_model.core.binaries, consequence)))
+        if not residuals(case_model.core.model, point, NO_TOLERANCE):
+            return point
+    return None
+
+
+def _recorded_result(record: Record, case_model: CaseModel) -> Result:
+    """cases.csv keeps x and the binaries, but not a probe's own variables."""
+    status = Status(record.status) if record.status in tuple(Status) else Status.ERROR
+    values = None
+    if record.x is not None:
+        values = [getattr(record, v.name, None) or 0.0 for v in case_model.core.model.variables]
+    return Result(status, values, record.objective)
+
+
+def _rerun_model(
+    run: StoredRun, record: Record, info: SolverInfo, setting: Setting, worker: Worker
+) -> _Rerun:
+    digest = run.manifest.models.get(record.model, "")
+    path = run.folder / MODELS / ModelCase(record.model, digest, "").stored_name
+    if not digest.isalnum() or not path.is_file():
+        raise InputError(f"{run.folder} has no copy of {record.model}; audit the file itself")
+    checker = Checker(parse_model(model_text(path), record.model), worker, EXACT_SECONDS)
+    attempt = checker.attempt(info.name, setting, info.tolerances[setting.name])
+    (judged,), reference = checker.judge([attempt])
+    fresh = record._replace(verdict=sweep_verdict(judged.judgement.verdict))
+    # The recorded integer values are not kept, so the script checks for the fresh answer.
+    return _Rerun(fresh, checker.model.as_doubles(), attempt.result, reference.point)

@@ -1,0 +1,163 @@
+"""`run_sweep`: plan, claim the folder, solve what is left, and write the derived files."""
+
+import json
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+from hashlib import sha256
+from pathlib import Path
+
+import loky
+
+from tolbench.errors import InputError
+from tolbench.results.derived import Feed, write_derived_files
+from tolbench.results.files import CASES, REPORT_HTML, REPORT_MARKDOWN
+from tolbench.results.folder import Existing, locked, make_room, previous_run
+from tolbench.results.journal import Journal, Solved
+from tolbench.results.manifest import Manifest, new_manifest, now
+from tolbench.results.summary import Summary
+from tolbench.runtime.discovery import DEFAULT_SOLVERS, SolverInfo, find_solvers, known_solvers
+from tolbench.runtime.worker import Worker
+from tolbench.sweep.batch import Batch
+from tolbench.sweep.cluster import connect, run_on_cluster
+from tolbench.sweep.model_cases import store_models
+from tolbench.sweep.plan import BATCH_SIZE, batches, check_size, count_cases
+from tolbench.sweep.pool import Sink, run_locally
+from tolbench.sweep.suite import Suite, load_suite
+
+Progress = Callable[[int, int], None]
+MOST_WORKERS = 1024
+
+
+@dataclass(frozen=True)
+class SweepResult:
+    folder: Path
+    manifest: Manifest
+    summary: Summary
+    reused: int = 0
+    """Cases that an earlier run of the same command had finished."""
+    archived_to: Path | None = None
+
+    @property
+    def digest(self) -> Summary:
+        """The name that the first release gave `summary`."""
+        return self.summary
+
+
+def plan_sweep(suite: str | Path = "default", *, solvers: Sequence[str] = ()) -> Manifest:
+    """What `run_sweep` would do: the cases planned and skipped per solver. Nothing is written."""
+    with Worker() as worker:
+        return _plan(load_suite(suite), solvers, worker)[0]
+
+
+def run_sweep(
+    suite: str | Path = "default",
+    out: str | Path = "results",
+    *,
+    solvers: Sequence[str] = (),
+    workers: int | None = None,
+    report: bool = True,
+    existing: Existing = "refuse",
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> SweepResult:
+    """Run `suite` into the folder `out`, or resume the same run there.
+
+    `existing` says what to do with any other run in `out`; "overwrite" also restarts this one.
+    `progress` is called with the cases done and planned.
+    """
+    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+        raise InputError(f"workers must be between 1 and {MOST_WORKERS}, not {workers}")
+    folder, loaded = Path(out), load_suite(suite)
+    with ExitStack() as stack:
+        worker = stack.enter_context(Worker())
+        manifest, usable = _plan(loaded, solvers, worker)
+        if not manifest.planned:
+            reasons = {reason for entry in manifest.solvers.values() for reason in entry.skipped}
+            raise InputError(f"every case of {suite} is skipped: {'; '.join(sorted(reasons))}")
+        execute: Callable[[Iterator[Batch], Sink], None]
+        if scheduler:
+            worker.close()
+            execute = partial(run_on_cluster, stack.enter_context(connect(scheduler, usable)))
+        else:
+            cores = workers or loky.cpu_count()
+            execute = partial(run_locally, workers=cores, scratch=folder, warm=worker)
+
+        stack.enter_context(locked(folder))
+        old, archived_to = previous_run(folder), None
+        if old and old.fingerprint == manifest.fingerprint and existing != "overwrite":
+            if (folder / CASES).exists():
+                manifest = old
+        else:
+            archived_to = make_room(folder, manifest, existing)
+        if manifest.complete:
+            reused, summary = manifest.planned, write_derived_files(folder, manifest)
+        else:
+            manifest.save(folder)
+            for stale in (REPORT_HTML, REPORT_MARKDOWN):
+                (folder / stale).unlink(missing_ok=True)
+            store_models(loaded.models, folder)
+            with Journal(folder) as journal:
+                reused, planned = journal.cases, batches(loaded, usable)
+                solve = partial(_solve, journal, manifest, planned, execute, progress)
+                summary = write_derived_files(folder, manifest, solve)
+        if report:
+            from tolbench.api.report import write_report
+
+            write_report(folder)
+    return SweepResult(folder, manifest, summary, reused, archived_to)
+
+
+def _plan(suite: Suite, named: Sequence[str], worker: Worker) -> tuple[Manifest, list[SolverInfo]]:
+    names = known_solvers(named) or suite.solvers
+    check_size(suite, len(names or DEFAULT_SOLVERS))
+    settings = list(suite.settings.values())
+    found = find_solvers(worker, names, settings)
+    usable = [info for info in found if not info.unavailable]
+    manifest = new_manifest(suite.name, suite.written, settings, found)
+    for info in usable:
+        entry = manifest.solvers[info.name]
+        entry.planned, skipped = count_cases(suite, info)
+        entry.skipped = dict(skipped)
+    manifest.models = {model.name: model.digest for model in suite.models}
+    identity = manifest.model_dump(
+        include={"tolbench_version", "suite", "settings", "solvers", "models"}
+    )
+    # Batches are numbered in the solvers' order, so the order is part of the identity.
+    text = json.dumps([identity, list(manifest.solvers), BATCH_SIZE], sort_keys=True)
+    manifest.fingerprint = sha256(text.encode()).hexdigest()[:32]
+    return manifest, usable
+
+
+def _solve(
+    journal: Journal,
+    manifest: Manifest,
+    planned: Iterator[Batch],
+    execute: Callable[[Iterator[Batch], Sink], None],
+    progress: Progress | None,
+    feed: Feed,
+) -> None:
+    """Solve the batches that the journal lacks. Summarising them meanwhile saves a serial pass."""
+
+    def catch_up() -> None:
+        feed(journal.next_in_order())
+        if progress:
+            progress(journal.cases, manifest.planned)
+
+    def sink(solved: Solved) -> None:
+        journal.append(solved)
+        catch_up()
+
+    catch_up()
+    execute((batch for batch in planned if batch.number not in journal), sink)
+    journal.put_in_order()
+    for name, entry in manifest.solvers.items():
+        declined = journal.skipped(name)
+        entry.planned -= declined.total()
+        entry.skipped = dict(Counter(entry.skipped) + declined)
+    manifest.worker_restarts = journal.restarts
+    manifest.complete, manifest.finished = True, now()
+    manifest.save(journal.folder)
+    journal.discard()

@@ -1,0 +1,1 @@
+"""Exact arithmetic: rationals, residuals, and the engine that solves and proves."""

@@ -1,0 +1,86 @@
+"""Valid bounds on variables, by propagating the rows in exact arithmetic."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from math import ceil, floor, inf
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from tolbench.exact.rationals import ZERO, double_at_least, double_at_most
+from tolbench_solvers import Model, Row
+from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
+
+_PASSES = 6
+_LONG_DENOMINATOR = 10**30
+
+
+class Range(NamedTuple):
+    """None stands for no bound."""
+
+    low: mpq | None
+    high: mpq | None
+
+
+class RowSide(NamedTuple):
+    """One side of a row, as `sum(terms) <= limit`. `sign` is -1 if that negates the row."""
+
+    terms: dict[int, mpq]
+    limit: mpq
+    sign: int
+
+
+def row_sides(row: Row[mpq]) -> Iterator[RowSide]:
+    for sign, side in ((1, row.upper), (-1, row.lower)):
+        if abs(side) != inf:
+            terms = {j: sign * c for j, c in zip(row.columns, row.coefficients, strict=True)}
+            yield RowSide(terms, sign * mpq(side), sign)
+
+
+def largest(terms: Iterable[tuple[int, mpq]], ranges: Sequence[Range]) -> mpq | None:
+    """The most that these terms can sum to; None if there is no limit."""
+    total = ZERO
+    for column, weight in terms:
+        if weight:
+            end = ranges[column].high if weight > 0 else ranges[column].low
+            if end is None:
+                return None
+            total += weight * end
+    return total
+
+
+def implied_ranges(model: Model[mpq]) -> list[Range]:
+    ranges = []
+    for _, lower, upper, kind in model.variables:
+        if kind in SEMI_KINDS:
+            lower, upper = min(lower, 0.0), max(upper, 0.0)
+        ranges.append(Range(*(None if abs(end) == inf else mpq(end) for end in (lower, upper))))
+    integral = [variable.kind in INTEGRAL_KINDS for variable in model.variables]
+    sides = [half for row in model.rows for half in row_sides(row)]
+    for _ in range(_PASSES):
+        before = list(ranges)
+        for half in sides:
+            _tighten(half, ranges, integral)
+        if ranges == before:
+            break
+    return ranges
+
+
+def _tighten(half: RowSide, ranges: list[Range], integral: list[bool]) -> None:
+    least = {j: largest([(j, -c)], ranges) for j, c in half.terms.items() if c}
+    unlimited = [j for j, value in least.items() if value is None]
+    if len(unlimited) > 1:
+        return
+    room = half.limit + sum((value for value in least.values() if value is not None), ZERO)
+    for column in unlimited or least:
+        weight, (low, high) = half.terms[column], ranges[column]
+        end = (room - (least[column] or ZERO)) / weight
+        if abs(end) > 1e30:
+            continue
+        if integral[column]:
+            end = mpq(floor(end) if weight > 0 else ceil(end))
+        elif end.denominator > _LONG_DENOMINATOR:
+            end = mpq((double_at_least if weight > 0 else double_at_most)(end))
+        if weight > 0 and (high is None or end < high):
+            ranges[column] = Range(low, end)
+        elif weight < 0 and (low is None or end > low):
+            ranges[column] = Range(end, high)

@@ -1,0 +1,149 @@
+"""How far a point is from satisfying a model, exactly, and how far its solver may let it be."""
+
+from collections.abc import Sequence
+from math import fsum
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from tolbench.exact.rationals import ONE, ROUNDOFF, ZERO
+from tolbench_solvers import Model, Row, Sos, Tolerances
+from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
+
+NO_TOLERANCE = Tolerances(0.0, 0.0)
+
+
+class Residual(NamedTuple):
+    """One violated requirement: a `row`, `bound`, `integrality`, `indicator` or `sos`."""
+
+    kind: str
+    name: str
+    violation: mpq
+    tolerance: mpq
+    noise: mpq = ZERO
+    """The most that evaluating the row in doubles could get wrong."""
+
+    @property
+    def excess(self) -> mpq:
+        """Above 1 when the solver's own rules reject the point."""
+        allowed = self.tolerance + self.noise
+        return self.violation / (allowed or ROUNDOFF)
+
+
+def residuals(model: Model[Any], point: Sequence[mpq], tolerances: Tolerances) -> list[Residual]:
+    """Every requirement of `model` that `point` violates. The model may be doubles or rationals."""
+    found = []
+    for (name, lower, upper, kind), value in zip(model.variables, point, strict=True):
+        if not lower <= value <= upper:
+            side = mpq(lower if value < lower else upper)
+            outside = Residual("bound", name, abs(value - side), _allowed(value, side, tolerances))
+            if kind in SEMI_KINDS and abs(value) < outside.violation:
+                outside = Residual("bound", name, abs(value), _zero_tolerance(tolerances))
+            if outside.violation:
+                found.append(outside)
+        if value.denominator != 1 and kind in INTEGRAL_KINDS:
+            fraction = abs(value - round(value))
+            found.append(
+                Residual("integrality", name, fraction, mpq(tolerances.integrality), ROUNDOFF)
+            )
+    for row in model.rows:
+        if residual := row_residual(row, point, tolerances):
+            found.append(residual)
+    for switch, active, row in model.indicators:
+        if round(point[switch]) == active and (residual := row_residual(row, point, tolerances)):
+            # Solvers switch the row through a slack, which need only be nearly zero.
+            tolerance = residual.tolerance + mpq(tolerances.integrality)
+            found.append(residual._replace(kind="indicator", tolerance=tolerance))
+    for sos in model.sos:
+        if surplus := _sos_surplus(sos, point):
+            found.append(Residual("sos", sos.name, surplus, _zero_tolerance(tolerances)))
+    return found
+
+
+def plainly_feasible(model: Model[float], values: Sequence[float]) -> bool:
+    """A quick proof, where one exists, that `values` violate nothing; False proves nothing.
+
+    A product with 0 or ±1 is exact in doubles, and `fsum` gets the sign of a sum right.
+    """
+    if model.indicators or model.sos:
+        return False
+    for (_, lower, upper, kind), value in zip(model.variables, values, strict=True):
+        if not lower <= value <= upper or (value % 1 and kind in INTEGRAL_KINDS):
+            return False
+    for _, columns, coefficients, lower, upper in model.rows:
+        terms = []
+        for column, coefficient in zip(columns, coefficients, strict=True):
+            if value := values[column]:
+                if value != 1.0 and coefficient != 1.0 and coefficient != -1.0:
+                    return False
+                terms.append(coefficient * value)
+        if fsum([*terms, -lower]) < 0 or fsum([*terms, -upper]) > 0:
+            return False
+    return True
+
+
+def row_residual(row: Row[Any], point: Sequence[mpq], tolerances: Tolerances) -> Residual | None:
+    name, columns, coefficients, lower, upper = row
+    terms = [mpq(c) * point[j] for j, c in zip(columns, coefficients, strict=True) if point[j]]
+    activity = sum(terms, ZERO)
+    if lower <= activity <= upper:
+        return None
+    side = mpq(lower if activity < lower else upper)
+    noise = (len(columns) + 1) * ROUNDOFF * sum(map(abs, terms), abs(side))
+    return Residual("row", name, abs(activity - side), _allowed(activity, side, tolerances), noise)
+
+
+def worst_excess(found: Sequence[Residual]) -> mpq:
+    return max([residual.excess for residual in found], default=ZERO)
+
+
+def row_slack(side: mpq, tolerances: Tolerances) -> mpq:
+    """The largest violation that `tolerances` accept of a row with this side."""
+    tolerance = mpq(tolerances.row)
+    return tolerance * max(ONE, abs(side)) / (1 - tolerance) if tolerances.relative else tolerance
+
+
+def as_loaded(model: Model[float], tolerances: Tolerances) -> Model[float]:
+    """`model` without the coefficients that the solver drops."""
+
+    def kept(row: Row[float]) -> Row[float]:
+        if min(map(abs, row.coefficients), default=1.0) > tolerances.drop:
+            return row
+        return row._replace(
+            coefficients=tuple(c if abs(c) > tolerances.drop else 0.0 for c in row.coefficients)
+        )
+
+    return model._replace(
+        rows=tuple(map(kept, model.rows)),
+        indicators=tuple(i._replace(row=kept(i.row)) for i in model.indicators),
+    )
+
+
+def objective_value(model: Model[Any], point: Sequence[mpq]) -> mpq:
+    terms = (mpq(cost) * value for cost, value in zip(model.costs, point, strict=True) if cost)
+    return sum(terms, mpq(model.offset))
+
+
+def _allowed(activity: mpq, side: mpq, tolerances: Tolerances) -> mpq:
+    return mpq(tolerances.row) * (
+        max(ONE, abs(activity), abs(side)) if tolerances.relative else ONE
+    )
+
+
+def _zero_tolerance(tolerances: Tolerances) -> mpq:
+    return mpq(max(tolerances.row, tolerances.integrality))
+
+
+def sos_windows(sos: Sos[Any]) -> list[list[int]]:
+    """Each run of neighbouring members that may be nonzero together."""
+    members = [column for _, column in sorted(zip(sos.weights, sos.columns, strict=True))]
+    return [members[i : i + sos.order] for i in range(max(1, len(members) - sos.order + 1))]
+
+
+def _sos_surplus(sos: Sos[Any], point: Sequence[mpq]) -> mpq:
+    """The largest member outside the best-placed window."""
+    largest = sorted(sos.columns, key=lambda j: abs(point[j]), reverse=True)[: sos.order + 1]
+    return min(
+        max((abs(point[j]) for j in largest if j not in window), default=ZERO)
+        for window in sos_windows(sos)
+    )

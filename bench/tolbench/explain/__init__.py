@@ -1,0 +1,1 @@
+"""Turns typed findings into sentences."""

@@ -1,1 +1,0 @@
-"""Reproducers: one solve, packed to attach to a bug report."""

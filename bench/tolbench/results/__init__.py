@@ -1,0 +1,1 @@
+"""The results folder on disk, and what it adds up to."""

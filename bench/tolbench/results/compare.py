@@ -1,0 +1,157 @@
+"""What changed between two runs, and whether any of it is a regression."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from tolbench.errors import InputError
+from tolbench.formatting import counted
+from tolbench.partition.intervals import Domain
+from tolbench.results.files import CASES, MANIFEST
+from tolbench.results.frame import GROUP, load_frame, records_of, row_hashes
+from tolbench.results.reader import read_records
+from tolbench.results.record import Record
+from tolbench.results.stored_run import StoredRun, shortfall
+from tolbench.verdicts import Verdict
+
+NOISE_FRACTION = 0.5
+"""A new failure is noise up to this fraction of the largest gap with an old wrong answer."""
+EXAMPLES = 20
+
+
+class Changes(NamedTuple):
+    """How many cases changed in one way, and the widest of them as they failed."""
+
+    cases: int
+    examples: list[Record]
+
+
+class MovedThreshold(NamedTuple):
+    solver: str
+    setting: str
+    formulation: str
+    encoding: str
+    domain: Domain
+    parameter: str
+    old: float | None
+    new: float | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`new_failures` are the ones that count; in strict mode that is all, and `noise` is empty."""
+
+    strict: bool
+    shared: int
+    added: int
+    new_failures: Changes
+    noise: Changes
+    fixed: Changes
+    otherwise_changed: int
+    moved: list[MovedThreshold]
+    versions: dict[str, tuple[str, str]]
+    lost: dict[str, int]
+    """Per solver, the old cases that the new run lacks or left undecided."""
+    vanished: list[str]
+    old_shortfall: str
+    new_shortfall: str
+
+    @property
+    def problems(self) -> list[str]:
+        """Why this counts as a regression; empty if it does not."""
+        found = []
+        if count := self.new_failures.cases:
+            found.append(counted(count, "new failure"))
+        if not self.shared:
+            found.append("the runs have no case in common")
+        elif self.vanished:
+            found.append(f"no old case of {', '.join(self.vanished)} is in the new run")
+        elif self.strict and self.lost:
+            found.append("coverage was lost")
+        if self.new_shortfall:
+            found.append(f"the new run is {self.new_shortfall}")
+        return found
+
+    @property
+    def regressed(self) -> bool:
+        return bool(self.problems)
+
+
+def compare_runs(old: str | Path, new: str | Path, *, strict: bool = False) -> Comparison:
+    """Join two results folders, or two cases.csv files, by case id."""
+    (before, old_shortfall), (after, new_shortfall) = _load(Path(old)), _load(Path(new))
+    position = pd.Index(after["case_id"]).get_indexer(pd.Index(before["case_id"]))
+    kept = position >= 0
+    zone = _known_zone(before)[kept].reset_index(drop=True)
+    lost_solvers = before["solver"][~kept].astype(str)
+    old_solvers = list(map(str, before["solver"].unique()))
+    before = before[kept].reset_index(drop=True)
+    added, after = len(after) - len(before), after.iloc[position[kept]].reset_index(drop=True)
+
+    changed = before["verdict"].astype(object) != after["verdict"].astype(object)
+    undecided = changed & (after["verdict"] == Verdict.UNDECIDED)
+    died = changed & after["verdict"].isin([Verdict.CRASH, Verdict.TIMEOUT])
+    newly_failed = (after["failed"] & ~before["failed"]) | died
+    noise = newly_failed & ~died & (before["margin"] <= NOISE_FRACTION * zone) & (not strict)
+    fixed = before["failed"] & ~after["failed"] & ~undecided
+    lost = pd.concat([lost_solvers, after["solver"][undecided].astype(str)]).value_counts()
+    return Comparison(
+        strict=strict,
+        shared=len(before),
+        added=added,
+        new_failures=_changes(after[newly_failed & ~noise]),
+        noise=_changes(after[noise]),
+        fixed=_changes(before[fixed]),
+        otherwise_changed=int((changed & ~newly_failed & ~fixed & ~undecided).sum()),
+        moved=_moved_thresholds(before, after["failed"]),
+        versions=_changed_versions(before, after),
+        lost={str(solver): int(count) for solver, count in lost.items()},
+        vanished=[name for name in old_solvers if not (before["solver"] == name).any()],
+        old_shortfall=old_shortfall,
+        new_shortfall=new_shortfall,
+    )
+
+
+def _load(path: Path) -> tuple[pd.DataFrame, str]:
+    if not path.exists():
+        raise InputError(f"{path}: no such file or folder")
+    cases = path / CASES if path.is_dir() else path
+    if cases.name != CASES or not (cases.parent / MANIFEST).exists():
+        return load_frame(read_records(cases), cases), ""
+    run = StoredRun.open(cases.parent)
+    frame = load_frame(run.records(), cases)
+    return frame, shortfall(run.manifest, len(frame))
+
+
+def _known_zone(before: pd.DataFrame) -> "pd.Series[float]":
+    """For each case, the largest gap at which a case like it got a wrong answer."""
+    alike = row_hashes(before[[*GROUP, "tests_delta", "in_strip"]])
+    return before["margin"].where(before["wrong"]).groupby(alike).transform("max")
+
+
+def _changes(rows: pd.DataFrame) -> Changes:
+    width = (rows["margin"] / rows["feas_tol"]).fillna(float("inf"))
+    return Changes(len(rows), records_of(rows.loc[width.nlargest(EXAMPLES).index]))
+
+
+def _moved_thresholds(before: pd.DataFrame, failed: "pd.Series[bool]") -> list[MovedThreshold]:
+    """Both sides use the old file's numbers, since a spreadsheet may have rounded either."""
+    moved = []
+    eligible = ~before["in_strip"] & (before["model"] == "")
+    for parameter, applies in (("eps", ~before["tests_delta"]), ("delta", before["delta"].notna())):
+        gaps = before[parameter]
+        sides = before[GROUP].assign(old=gaps * before["failed"], new=gaps * failed)
+        largest = sides[eligible & applies].groupby(GROUP, observed=True).max().reset_index()
+        for row in largest[largest["old"] != largest["new"]].itertuples(index=False):
+            solver, setting, formulation, encoding, lower, at, upper, old, new = row
+            where = (solver, setting, formulation, encoding, Domain(lower, at, upper))
+            moved.append(MovedThreshold(*where, parameter, old or None, new or None))
+    return sorted(moved, key=lambda move: -(move.new or 0.0) / (move.old or 1e-300))
+
+
+def _changed_versions(before: pd.DataFrame, after: pd.DataFrame) -> dict[str, tuple[str, str]]:
+    sides = {"name": before["solver"], "old": before["solver_version"]}
+    triples = pd.DataFrame({**sides, "new": after["solver_version"]}).drop_duplicates()
+    return {name: (old, new) for name, old, new in triples.itertuples(index=False) if old != new}

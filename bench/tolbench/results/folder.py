@@ -1,0 +1,104 @@
+"""Taking a folder for a run without harming what is in it."""
+
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Literal, get_args
+
+from filelock import FileLock, Timeout
+
+from tolbench.errors import InputError, unknown_name
+from tolbench.results.files import ARCHIVE, LOCK, MANIFEST, MODELS, OURS
+from tolbench.results.manifest import Manifest, load_manifest
+
+Existing = Literal["refuse", "archive", "overwrite"]
+_WAYS_OUT = "pass --archive to move that aside or --overwrite to delete it"
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Create `folder` and keep other runs out of it. The lock dies with the process."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, not a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder / LOCK, timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"another run is writing to {folder}") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def previous_run(folder: Path) -> Manifest | None:
+    try:
+        return load_manifest(folder)
+    except InputError:
+        return None
+
+
+def check_room(folder: Path, new: Manifest, existing: Existing, ways_out: str = _WAYS_OUT) -> None:
+    if existing not in get_args(Existing):
+        raise InputError(
+            unknown_name("way to treat existing results", existing, get_args(Existing))
+        )
+    if existing == "refuse" and (present := _our_files(folder)):
+        held = _describe(previous_run(folder), new, present)
+        raise InputError(f"{folder} holds {held}. Choose another folder, or {ways_out}")
+
+
+def make_room(
+    folder: Path, new: Manifest, existing: Existing, ways_out: str = _WAYS_OUT
+) -> Path | None:
+    """Clear our files out of `folder` as `existing` allows; return where they were archived."""
+    check_room(folder, new, existing, ways_out)
+    if not (present := _our_files(folder)):
+        return None
+    old = previous_run(folder)
+    if existing == "overwrite":
+        for path in present:
+            if path.is_dir() and not path.is_symlink():
+                shutil.rmtree(path)
+            else:
+                path.unlink()
+        return None
+    stamp = re.sub(r"[^0-9TZ-]", "", old.started) if old else "unknown"
+    names = (folder / ARCHIVE / (f"{stamp}-{n}" if n > 1 else stamp) for n in count(1))
+    archive_folder = next(name for name in names if not name.exists())
+    archive_folder.mkdir(parents=True)
+    for path in present:
+        path.rename(archive_folder / path.name)
+    return archive_folder
+
+
+def _our_files(folder: Path) -> list[Path]:
+    present = [folder / name for name in OURS if (folder / name).exists()]
+    return [path for path in present if path.name != MODELS or _holds_only_copies(path)]
+
+
+def _holds_only_copies(models: Path) -> bool:
+    """A user may keep their own models in a folder of this name."""
+    return models.is_dir() and all(
+        re.fullmatch(r"[0-9a-f]{16}\.txt", p.name) for p in models.iterdir()
+    )
+
+
+def _describe(old: Manifest | None, new: Manifest, present: list[Path]) -> str:
+    if old is None:
+        return f"{present[-1].name}, without a readable {MANIFEST}"
+    run = "a run" if old.complete else "an unfinished run"
+    for name, entry in old.solvers.items():
+        if name in new.solvers and new.solvers[name].version != entry.version:
+            return f"{run} on {name} {entry.version}, but {new.solvers[name].version} is installed"
+    if set(old.solvers) != set(new.solvers):
+        return f"{run} on other solvers ({', '.join(old.solvers)})"
+    if old.tolbench_version != new.tolbench_version:
+        return f"{run} by tolbench {old.tolbench_version}"
+    if old.suite == new.suite and old.name == new.name:
+        return f"{run} of {old.name!r}"
+    return f"{run} of a different suite ({old.name!r})"

@@ -1,0 +1,113 @@
+"""Reads cases.csv a row at a time."""
+
+from collections.abc import Callable, Iterator
+from math import inf, isfinite
+from operator import itemgetter
+from pathlib import Path
+from typing import Any, TextIO
+
+from tolbench.errors import InputError
+from tolbench.inputs.table import open_table, spreadsheet_number
+from tolbench.inputs.text import LEGACY_BYTES, sniff_encoding
+from tolbench.partition.intervals import FORMULATIONS
+from tolbench.results.record import (
+    COLUMNS,
+    FREE_TEXT_COLUMNS,
+    NUMBER_COLUMNS,
+    REQUIRED_COLUMNS,
+    Record,
+    restore,
+)
+from tolbench.verdicts import Verdict
+
+_LONGEST_LINE = 1_000_000
+_VERDICTS = frozenset(map(str, Verdict))
+_NUMBERS = tuple(map(COLUMNS.index, NUMBER_COLUMNS))
+_FREE_TEXT = tuple(map(COLUMNS.index, FREE_TEXT_COLUMNS))
+_DROPPED = COLUMNS.index("dropped")
+_SETTING = COLUMNS.index("setting")
+_KEYWORD_NAMES = "case_id solver formulation encoding probe status verdict cause target_name"
+_KEYWORD_PLACES = tuple(map(COLUMNS.index, _KEYWORD_NAMES.split()))
+_KEYWORDS = itemgetter(*_KEYWORD_PLACES)
+
+
+def read_records(path: Path, unfinished: bool = False) -> Iterator[Record]:
+    """The rows of `path`. An `unfinished` file may end in half a row, which is left out."""
+    try:
+        with path.open("rb") as raw:
+            encoding = sniff_encoding(raw.read(4))
+        with path.open(encoding=encoding, errors=LEGACY_BYTES, newline="") as file:
+            yield from parse_records(path, _lines(path, file, unfinished))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except UnicodeError:
+        raise InputError(f"{path}: not valid {encoding} text") from None
+
+
+def _lines(path: Path, file: TextIO, unfinished: bool) -> Iterator[str]:
+    while line := file.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE:
+            raise InputError(f"{path}: a line is longer than {_LONGEST_LINE:,} characters")
+        if not unfinished or line.endswith(("\n", "\r")):
+            yield line
+
+
+def parse_records(path: Path, lines: Iterator[str]) -> Iterator[Record]:
+    """`lines` start with the header; `path` names them in errors."""
+    with open_table(path, lines, REQUIRED_COLUMNS) as (names, rows):
+        # A column that the file lacks reads from the empty cell appended to each row.
+        pick = itemgetter(*[names.index(name) if name in names else -1 for name in COLUMNS])
+        for row in rows:
+            row.append("")
+            yield _parse(pick(row))
+
+
+def _parse(cells: tuple[str, ...]) -> Record:
+    keywords = "".join(_KEYWORDS(cells))
+    if keywords.islower() and " " not in keywords and cells[_SETTING][-1:] != " ":
+        try:
+            return _checked(list(cells), float)
+        except ValueError:
+            pass
+    # The slow path: padding, other letter case, decimal commas, or a real mistake.
+    tidied = [cell.strip() for cell in cells]
+    for position in _KEYWORD_PLACES:
+        tidied[position] = tidied[position].lower()
+    numbers = "".join([tidied[position] for position in _NUMBERS])
+    if "," in numbers and "." in numbers:
+        raise ValueError("numbers hold both points and commas; save without thousands separators")
+    return _checked(tidied, spreadsheet_number)
+
+
+def _checked(cells: list[Any], number: Callable[[str], float]) -> Record:
+    for position in _NUMBERS:
+        text = cells[position]
+        try:
+            cells[position] = number(text) if text else None
+        except ValueError:
+            raise ValueError(f"{COLUMNS[position]} is {text!r}, which is not a number") from None
+    if cells[_DROPPED] is not None and cells[_DROPPED].is_integer():
+        cells[_DROPPED] = int(cells[_DROPPED])
+    for position in _FREE_TEXT:
+        if cells[position][:1] == "'":
+            cells[position] = restore(cells[position])
+    record = Record._make(cells)
+    if record.verdict not in _VERDICTS:
+        raise ValueError(f"verdict is {record.verdict!r}, which is not one of ours")
+    if not record.case_id or not record.solver:
+        raise ValueError("case_id or solver is empty")
+    if not 0 < (record.feas_tol or 0) < 1e300:
+        raise ValueError(f"feas_tol is {record.feas_tol}, but must be positive")
+    if not record.model:
+        _check_partition(record)
+    return record
+
+
+def _check_partition(r: Record) -> None:
+    if r.formulation not in FORMULATIONS:
+        raise ValueError(f"formulation is {r.formulation!r}, which is not one of ours")
+    numbers: tuple[Any, ...] = r.lower, r.at, r.upper, r.target, r.eps, r.eps_over_tau
+    if None in numbers or not isfinite(sum(numbers)):
+        raise ValueError("lower, at, upper, target, eps and eps_over_tau must be finite numbers")
+    if min(numbers[4:]) <= 0 or (r.formulation == "band" and not 0 < (r.delta or 0) < inf):
+        raise ValueError("a gap is not positive; was the file saved with too few decimals?")

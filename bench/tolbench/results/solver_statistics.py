@@ -1,0 +1,104 @@
+"""Like against like: solvers, encodings and settings, compared only on the cases they share."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tolbench.results.frame import row_hashes
+from tolbench.verdicts import NO_ANSWER, Cause, Verdict
+
+_QUESTION = [
+    *("setting", "formulation", "encoding", "probe", "lower", "at", "upper"),
+    *("target_name", "lure", "model"),
+]
+
+
+class Rate(NamedTuple):
+    hits: int
+    total: int
+
+    @property
+    def fraction(self) -> float:
+        return self.hits / self.total if self.total else 0.0
+
+
+class SolverStatistics(NamedTuple):
+    solver: str
+    largest_failing_eps_over_tau: float | None
+    widest_rung_failed: bool
+    wrong: Rate
+    wrong_above_tau: Rate
+    false_infeasible: Rate
+    beyond_tolerance: Rate
+    unanswered: Rate
+    median_seconds: float | None
+
+
+class Effect(NamedTuple):
+    """Wrong answers under one encoding or setting, and under the reference on the same cases."""
+
+    wrong: Rate
+    reference: Rate
+
+
+def shared_cases(frame: pd.DataFrame) -> pd.DataFrame:
+    """The cases that every solver ran. Where τ differs, a suite shares either ε/τ or ε."""
+    solvers = frame["solver"].nunique()
+    if solvers < 2:
+        return frame
+    masks = []
+    for unit in (frame["feas_tol"], 1.0):
+        keys = _question_keys(frame, _QUESTION, unit)
+        masks.append(frame["solver"].cat.codes.groupby(keys).transform("nunique") == solvers)
+    best = max(masks, key=lambda mask: int(mask.sum()))
+    return frame if best.all() else frame[best]
+
+
+def solver_statistics(solver: str, shared: pd.DataFrame) -> SolverStatistics:
+    mine = shared["solver"] == solver
+
+    def rate(hits: "pd.Series[bool]", among: "pd.Series[bool]" = mine) -> Rate:
+        return Rate(int((hits & among).sum()), int(among.sum()))
+
+    ratios = shared["eps_over_tau"].where(mine & shared["tests_eps"])
+    largest = ratios.where(shared["failed"]).max()
+    gapped = shared["formulation"].isin(["gap", "band"])
+    above_tau = mine & gapped & (shared["margin"] > shared["feas_tol"])
+    beyond = (shared["violation"] > 1) | (shared["cause"] == Cause.BEYOND_TOLERANCE)
+    seconds = shared["seconds"][mine].dropna()
+    return SolverStatistics(
+        solver,
+        None if pd.isna(largest) else float(largest),
+        bool(largest == ratios.max()),
+        rate(shared["wrong"]),
+        rate(shared["wrong"], above_tau),
+        rate(shared["verdict"] == Verdict.FALSE_INFEASIBLE),
+        rate(beyond),
+        rate(shared["verdict"].isin(NO_ANSWER)),
+        float(seconds.median()) if len(seconds) else None,
+    )
+
+
+def effects(frame: pd.DataFrame, axis: str, reference: str) -> dict[str, dict[str, Effect]]:
+    """For each level of `axis` and each solver, paired with `reference` at the same absolute ε."""
+    keys = _question_keys(frame, ["solver", *(c for c in _QUESTION if c != axis)], 1.0)
+    base = frame[axis] == reference
+    reference_wrong = frame["wrong"][base].groupby(keys[base]).max()
+    paired = pd.DataFrame({"level": frame[axis], "solver": frame["solver"], "own": frame["wrong"]})
+    paired["base"] = keys.map(reference_wrong.astype(float))
+    table: dict[str, dict[str, Effect]] = {
+        str(level): {} for level in frame[axis].unique() if level
+    }
+    for (level, solver), rows in paired.dropna().groupby(["level", "solver"], observed=True):
+        rates = (Rate(int(rows[column].sum()), len(rows)) for column in ("own", "base"))
+        table[str(level)][str(solver)] = Effect(*rates)
+    return table
+
+
+def _question_keys(
+    frame: pd.DataFrame, columns: list[str], unit: "pd.Series[float] | float"
+) -> "pd.Series[int]":
+    # Adding zero makes -0.0 and 0.0 hash alike.
+    gaps = {name: np.round(np.log10(frame[name] / unit), 9) + 0.0 for name in ("eps", "delta")}
+    return row_hashes(frame[columns].assign(**gaps))

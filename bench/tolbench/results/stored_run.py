@@ -1,0 +1,84 @@
+"""A results folder opened for reading."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
+
+from tolbench.errors import InputError
+from tolbench.results.files import CASES
+from tolbench.results.manifest import HuntLog, Manifest, load_manifest
+from tolbench.results.reader import read_records
+from tolbench.results.record import Record
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    folder: Path
+    manifest: Manifest
+    is_public: bool = False
+
+    @classmethod
+    def open(cls, folder: str | Path) -> Self:
+        return cls(Path(folder), load_manifest(Path(folder)))
+
+    def records(self) -> Iterator[Record]:
+        path, unfinished = self.folder / CASES, not self.manifest.complete
+        if unfinished and not (path.exists() and path.stat().st_size):
+            return iter(())
+        records = read_records(path, unfinished)
+        if self.is_public:
+            return (record for record in records if record.solver in self.manifest.solvers)
+        return records
+
+    def public(self) -> Self:
+        """The run without any solver whose licence bars publishing its results."""
+        old = self.manifest
+        kept = {name: entry for name, entry in old.solvers.items() if entry.publishable}
+        if not kept:
+            raise InputError(f"{self.folder}: no solver in this run allows publishing its results")
+        settings = {
+            name: replace(setting, native={k: v for k, v in setting.native.items() if k in kept})
+            for name, setting in old.settings.items()
+        }
+        withheld = len(old.solvers) - len(kept)
+        changes = {
+            "solvers": kept,
+            # Why a solver did not start can name a licence file or a host.
+            "skipped_solvers": {},
+            "withheld_solvers": old.withheld_solvers + withheld,
+            "worker_restarts": 0 if withheld else old.worker_restarts,
+            "fingerprint": "" if withheld else old.fingerprint,
+            "settings": settings,
+            "hunt": old.hunt and _only_findings(old.hunt, set(kept)),
+            "suite": _only_solvers(old.suite, set(kept)),
+        }
+        return replace(self, manifest=old.model_copy(update=changes), is_public=True)
+
+
+def shortfall(manifest: Manifest, rows: int) -> str:
+    """Why `rows` are not the whole run; empty if they are."""
+    if not manifest.complete:
+        return f"unfinished: it holds {rows:,} of {manifest.planned:,} planned cases"
+    if rows < manifest.planned:
+        return f"incomplete: {CASES} holds {rows:,} of the {manifest.planned:,} cases that were run"
+    return ""
+
+
+def _only_findings(log: HuntLog, kept: set[str]) -> HuntLog:
+    searched = {name: count for name, count in log.searched.items() if name in kept}
+    findings = [finding for finding in log.findings if finding.solver in kept]
+    return log.model_copy(update={"searched": searched, "findings": findings})
+
+
+def _only_solvers(value: Any, kept: set[str]) -> Any:
+    if isinstance(value, list):
+        return [_only_solvers(item, kept) for item in value]
+    if not isinstance(value, dict):
+        return value
+    scrubbed = {key: _only_solvers(item, kept) for key, item in value.items()}
+    if "solvers" in value:
+        scrubbed["solvers"] = [name for name in value["solvers"] if name in kept]
+    if "native" in value:
+        scrubbed["native"] = {name: v for name, v in value["native"].items() if name in kept}
+    return scrubbed

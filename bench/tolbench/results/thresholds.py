@@ -1,0 +1,182 @@
+"""Where failure stops along a ladder, beside the derived bound."""
+
+from array import array
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from tolbench.partition.bound import derived_bound
+from tolbench.partition.encodings import ENCODINGS
+from tolbench.partition.intervals import Domain
+from tolbench.partition.probes import PROBES
+from tolbench.results.record import Record
+from tolbench.verdicts import FAILED, Verdict
+from tolbench_solvers import Tolerances
+
+Rules = Callable[[str, str], Tolerances | None]
+GroupKey = tuple[str, str, str, str, float | None, float | None, float | None]
+
+_FAILED = frozenset(FAILED)
+_cached_bound = lru_cache(maxsize=4096)(derived_bound)
+
+
+class Threshold(NamedTuple):
+    """One row of thresholds.csv. Its gaps are values of `parameter`, which is eps or delta."""
+
+    solver: str
+    setting: str
+    formulation: str
+    encoding: str
+    lower: float | None
+    at: float | None
+    upper: float | None
+    parameter: str
+    feas_tol: float
+    cases: int
+    failures: int
+    smallest_tested: float | None
+    largest_tested: float | None
+    largest_failing: float | None
+    largest_misclassified: float | None
+    passes_from: float | None
+    monotone: bool
+    bracketed: bool
+    bound: float | None
+    failures_above_bound: int
+    largest_strip_accepted: float | None
+    note: str
+
+
+class _Ladder:
+    """Gaps are kept as packed doubles, so that a million cases take a few megabytes."""
+
+    __slots__ = ("ambiguous", "cases", "failing", "misclassified", "passing", "strip", "strips")
+
+    def __init__(self) -> None:
+        self.cases = 0
+        self.passing, self.failing, self.strips = array("d"), array("d"), array("d")
+        self.misclassified = self.strip = 0.0
+        self.ambiguous = False
+
+    def add(self, gap: float, verdict: str, in_strip: bool) -> None:
+        self.cases += 1
+        if in_strip:
+            if verdict in _FAILED:
+                self.strips.append(gap)
+            if verdict == Verdict.FALSE_FEASIBLE:
+                self.strip = max(self.strip, gap)
+        elif verdict in _FAILED:
+            self.failing.append(gap)
+            if gap > self.misclassified and verdict == Verdict.MISCLASSIFIED:
+                self.misclassified = gap
+        elif verdict != "correct":
+            self.ambiguous = True
+        elif not self.passing or self.passing[-1] != gap:
+            self.passing.append(gap)
+
+
+class _Group:
+    __slots__ = ("delta", "eps", "probes", "tau", "widest_eps")
+
+    def __init__(self, tau: float) -> None:
+        self.tau, self.widest_eps = tau, 0.0
+        self.eps, self.delta = _Ladder(), _Ladder()
+        self.probes: set[str] = set()
+
+
+def group_key(r: Record) -> GroupKey:
+    return r.solver, r.setting, r.formulation, r.encoding, r.lower, r.at, r.upper
+
+
+def tested_gaps(record: Record) -> tuple[float | None, float | None]:
+    """The ε and the δ that a case is evidence about. In `band`, only x = a speaks of ε."""
+    return None if record.tests_delta else record.eps, record.delta
+
+
+def is_above(bound: float | None, gap: float | None, in_strip: bool) -> bool:
+    """A strip's target is only half a gap from its lure."""
+    return bound is not None and gap is not None and gap >= bound * (2 if in_strip else 1)
+
+
+class ThresholdFinder:
+    def __init__(self) -> None:
+        self._groups: dict[GroupKey, _Group] = {}
+
+    def add(self, record: Record) -> None:
+        key = group_key(record)
+        if (group := self._groups.get(key)) is None:
+            group = self._groups[key] = _Group(record.feas_tol)
+        group.probes.add(record.probe)
+        eps, delta = tested_gaps(record)
+        if eps:
+            group.eps.add(eps, record.verdict, not record.expected)
+        if delta:
+            group.delta.add(delta, record.verdict, not record.expected)
+            group.widest_eps = max(group.widest_eps, record.eps or 0.0)
+
+    def thresholds(self, tolerances: Rules) -> Iterator[Threshold]:
+        for key, group in self._groups.items():
+            for parameter, ladder in (("eps", group.eps), ("delta", group.delta)):
+                if ladder.cases:
+                    band_eps = group.widest_eps if parameter == "delta" else None
+                    bound = _bound(key, tolerances(*key[:2]), group.probes, band_eps)
+                    yield _threshold(key, parameter, group.tau, ladder, bound)
+
+
+def _bound(
+    key: GroupKey, tolerances: Tolerances | None, probes: set[str], band_eps: float | None
+) -> float | None:
+    _, _, formulation, encoding, *ends = key
+    if tolerances is None or formulation == "closed" or encoding not in ENCODINGS:
+        return None
+    domain = Domain(*(end or 0.0 for end in ends))
+    return _cached_bound(encoding, domain, tolerances, frozenset(probes & PROBES.keys()), band_eps)
+
+
+def _threshold(
+    key: GroupKey, parameter: str, tau: float, ladder: _Ladder, bound: float | None
+) -> Threshold:
+    tested = ladder.passing + ladder.failing
+    largest_failing = max(ladder.failing, default=None)
+    cleared = (gap for gap in ladder.passing if gap > (largest_failing or 0.0))
+    passes_from = None if ladder.ambiguous else min(cleared, default=None)
+    above = sum(is_above(bound, gap, False) for gap in ladder.failing)
+    above += sum(is_above(bound, gap, True) for gap in ladder.strips)
+    if key[2] == "closed":
+        note = "closed has no gap: x = a may trigger any consequence"
+    elif not tested:
+        note = "not bracketed: only strips were tested"
+    elif largest_failing is None:
+        note = "not bracketed: nothing failed, so any threshold is below the ladder"
+    elif passes_from is None:
+        note = "not bracketed: the widest gap tested failed, so the threshold is above the ladder"
+    else:
+        note = ""
+    return Threshold(
+        *key,
+        parameter,
+        tau,
+        ladder.cases,
+        len(ladder.failing),
+        min(tested, default=None),
+        max(tested, default=None),
+        largest_failing,
+        ladder.misclassified or None,
+        passes_from,
+        _is_monotone(ladder, largest_failing or 0.0),
+        not note,
+        bound,
+        above,
+        ladder.strip or None,
+        note,
+    )
+
+
+def _is_monotone(ladder: _Ladder, largest_failing: float) -> bool:
+    """Whether something failed at every gap up to the largest that failed."""
+    below = array("d", (gap for gap in ladder.passing if gap < largest_failing))
+    if len(ladder.failing) < 10_000:
+        return set(ladder.failing).issuperset(below)
+    import numpy  # A set would take eight times the memory.
+
+    return bool(numpy.isin(below, ladder.failing).all())

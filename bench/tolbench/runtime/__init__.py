@@ -1,0 +1,1 @@
+"""Worker processes, their pool, and finding the solvers that can run."""

@@ -1,0 +1,101 @@
+"""Which solvers can run here, and what they say of themselves under each setting."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from tolbench.errors import InputError, unknown_name
+from tolbench.runtime.worker import Worker, WorkerLost
+from tolbench_solvers import (
+    SETTINGS,
+    Feature,
+    Parameter,
+    Setting,
+    SettingError,
+    Tolerances,
+    Unsupported,
+    adapter,
+    solver_names,
+)
+
+DEFAULT_SOLVERS = ("gurobi", "highs", "scip")
+_START_SECONDS = 120.0
+
+
+@dataclass(frozen=True)
+class SolverInfo:
+    """One solver as found. The mappings are keyed by setting name."""
+
+    name: str
+    unavailable: str = ""
+    """Why the solver cannot run; empty when it can."""
+    version: str = ""
+    publishable: bool = False
+    features: frozenset[Feature] = frozenset()
+    tolerances: Mapping[str, Tolerances] = field(default_factory=dict)
+    parameters: Mapping[str, Mapping[str, Parameter]] = field(default_factory=dict)
+    unsupported: Mapping[str, str] = field(default_factory=dict)
+
+
+def inspect_solver(name: str, settings: Sequence[Setting]) -> SolverInfo:
+    """Loads the solver, so call it in a worker. Raises `InputError` for a refused parameter."""
+    try:
+        solver = adapter(name)
+    except LookupError as error:
+        return SolverInfo(name, str(error))
+    available, reason = solver.availability()
+    if not available:
+        return SolverInfo(name, reason or "no reason given", publishable=solver.publishable)
+    tolerances, parameters, unsupported = {}, {}, {}
+    for setting in settings:
+        try:
+            with solver(setting) as handle:
+                tolerances[setting.name] = handle.tolerances()
+                parameters[setting.name] = handle.parameters
+        except Unsupported as error:
+            unsupported[setting.name] = str(error)
+        except SettingError as error:
+            raise InputError(f"setting {setting.name!r}: {error}") from None
+    for label, stated in tolerances.items():
+        if not (0 < stated.row < 0.5 and 0 <= stated.integrality < 0.5):
+            raise InputError(f"setting {label!r}: {name}'s tolerances must be between 0 and 0.5")
+    version, features = solver.version(), solver.features
+    return SolverInfo(
+        name, "", version, solver.publishable, features, tolerances, parameters, unsupported
+    )
+
+
+def known_solvers(names: Iterable[str]) -> list[str]:
+    """`names` in their registered spelling, without repeats."""
+    known = {name.lower(): name for name in solver_names()}
+    for name in (names := list(names)):
+        if name.lower() not in known:
+            raise InputError(unknown_name("solver", name, known))
+    return list(dict.fromkeys(known[name.lower()] for name in names))
+
+
+def find_solvers(
+    worker: Worker, names: Sequence[str] | None, settings: Sequence[Setting]
+) -> list[SolverInfo]:
+    """The named solvers, which must all run; or the default three, of which one must."""
+    found = [_ask(worker, name, settings) for name in known_solvers(names or DEFAULT_SOLVERS)]
+    require_solvers(found, named=bool(names))
+    return found
+
+
+def require_solvers(found: Sequence[SolverInfo], named: bool) -> None:
+    missing = [f"{info.name} cannot run: {info.unavailable}" for info in found if info.unavailable]
+    if missing and (named or len(missing) == len(found)):
+        raise InputError("; ".join(missing))
+
+
+def list_solvers() -> list[SolverInfo]:
+    """Every registered solver, with its default tolerances or the reason it cannot run."""
+    with Worker() as worker:
+        return [_ask(worker, name, [SETTINGS["default"]]) for name in solver_names()]
+
+
+def _ask(worker: Worker, name: str, settings: Sequence[Setting]) -> SolverInfo:
+    try:
+        return worker.call(inspect_solver, name, settings, timeout=_START_SECONDS)
+    except WorkerLost as error:
+        return SolverInfo(name, f"on starting it, {error}")

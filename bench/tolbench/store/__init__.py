@@ -1,1 +1,0 @@
-"""The results folder: its files, and how they are written and read."""

@@ -1,0 +1,157 @@
+"""What both readers share: exact numbers, and a model under construction."""
+
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+from math import inf
+
+from gmpy2 import mpq
+
+from tolbench_solvers.model import Indicator, Kind, Model, Row, Sos, Variable
+
+Bound = mpq | float
+UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+INFINITIES = ("inf", "infinity")
+
+_NUMBER = re.compile(f"[+-]?{UNSIGNED}")
+_LONGEST_NUMBER = 400
+_SOLVERS_INFINITY = 10**20
+
+
+class FormatError(ValueError):
+    """The text is malformed, ambiguous or unsupported at `line`."""
+
+    def __init__(self, line: int, problem: str) -> None:
+        super().__init__(line, problem)
+        self.line, self.problem = line, problem
+
+    def __str__(self) -> str:
+        return f"line {self.line}: {self.problem}"
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def number(text: str, line: int) -> mpq:
+    """The decimal exactly as written."""
+    if len(text) > _LONGEST_NUMBER or not _NUMBER.fullmatch(text):
+        raise FormatError(line, f"{quoted(text)} is not a finite number")
+    if not text.lower().partition("e")[0].strip("+-.0"):
+        return mpq(0)
+    if not 0 < abs(float(text)) < inf:
+        raise FormatError(line, f"{quoted(text)} is outside the range of a double")
+    return mpq(*Decimal(text).as_integer_ratio())
+
+
+def bound(text: str, line: int) -> Bound:
+    """A bound or right-hand side. From 1e20 up it is infinite, as it is to every solver."""
+    spelled = text.lower().removeprefix("-" if text[:1] == "-" else "+") in INFINITIES
+    huge = bool(_NUMBER.fullmatch(text)) and abs(float(text)) >= _SOLVERS_INFINITY
+    if spelled or huge:
+        return -inf if text.startswith("-") else inf
+    return number(text, line)
+
+
+@dataclass
+class Column:
+    """`lower` and `upper` are None until the file gives them."""
+
+    index: int
+    line: int
+    lower: Bound | None = None
+    upper: Bound | None = None
+    integer: bool = False
+    binary: bool = False
+    semi: bool = False
+    cost: mpq = field(default_factory=mpq)
+
+
+class ModelBuilder:
+    def __init__(self) -> None:
+        self.columns: dict[str, Column] = {}
+        self.maximize = False
+        self.offset = mpq(0)
+        self._rows: list[Row[mpq]] = []
+        self._indicators: list[tuple[int, Indicator[mpq]]] = []
+        self._sos: list[Sos[mpq]] = []
+
+    def column(self, name: str, line: int) -> Column:
+        if name not in self.columns:
+            self.columns[name] = Column(len(self.columns), line)
+        return self.columns[name]
+
+    def add_row(
+        self,
+        name: str,
+        terms: dict[int, mpq],
+        sides: tuple[Bound, Bound],
+        line: int,
+        condition: tuple[int, int] | None = None,
+    ) -> None:
+        """`condition` is an indicator's switch column and active value."""
+        lower, upper = sides
+        if lower == inf or upper == -inf:
+            raise FormatError(line, f"the row {quoted(name)} has an infinite side that cannot hold")
+        if lower == -inf and upper == inf:
+            return
+        columns = tuple(index for index, value in terms.items() if value)
+        row = Row(name, columns, tuple(terms[index] for index in columns), lower, upper)
+        if condition:
+            self._indicators.append((line, Indicator(*condition, row)))
+        else:
+            self._rows.append(row)
+
+    def add_sos(self, name: str, order: int, members: list[tuple[int, mpq]], line: int) -> None:
+        if not members:
+            raise FormatError(line, f"the SOS {quoted(name)} has no members")
+        columns, weights = zip(*members, strict=True)
+        if len(set(columns)) < len(columns):
+            raise FormatError(line, f"the SOS {quoted(name)} lists a variable twice")
+        if len(set(map(float, weights))) < len(weights):
+            if order == 2:
+                raise FormatError(line, f"equal weights leave the SOS2 {quoted(name)} unordered")
+            # Order means nothing to an SOS1, but some solvers refuse a tie.
+            weights = tuple(mpq(place + 1) for place in range(len(columns)))
+        self._sos.append(Sos(name, order, columns, weights))
+
+    def finish(self, line: int) -> Model[mpq]:
+        if not self.columns:
+            raise FormatError(line, "the model has no variables")
+        variables = [_variable(name, column) for name, column in self.columns.items()]
+        for where, (switch, _, _) in self._indicators:
+            name, lower, upper, kind = variables[switch]
+            if kind not in (Kind.BINARY, Kind.INTEGER) or lower < 0 or upper > 1:
+                raise FormatError(where, f"the indicator's switch {quoted(name)} is not binary")
+            variables[switch] = Variable(name, lower, upper, Kind.BINARY)
+        return Model(
+            tuple(variables),
+            tuple(column.cost for column in self.columns.values()),
+            tuple(self._rows),
+            tuple(indicator for _, indicator in self._indicators),
+            tuple(self._sos),
+            self.offset,
+            self.maximize,
+        )
+
+
+def _variable(name: str, column: Column) -> Variable[mpq]:
+    lower = mpq(0) if column.lower is None else column.lower
+    upper = (mpq(1) if column.binary else inf) if column.upper is None else column.upper
+    if lower == inf or upper == -inf:
+        raise FormatError(column.line, f"{quoted(name)} has an infinite bound that cannot hold")
+    if column.binary and (lower < 0 or upper > 1):
+        problem = "is binary but has a bound outside [0, 1], which solvers read differently"
+        raise FormatError(column.line, f"{quoted(name)} {problem}")
+    integer = column.integer or column.binary
+    if column.semi:
+        return Variable(name, lower, upper, Kind.SEMIINTEGER if integer else Kind.SEMICONTINUOUS)
+    if integer:
+        binary = lower >= 0 and upper <= 1
+        return Variable(name, lower, upper, Kind.BINARY if binary else Kind.INTEGER)
+    return Variable(name, lower, upper)
+
+
+def sides_of(sense: str, side: Bound) -> tuple[Bound, Bound]:
+    """The lower and upper side for a sense of `<`, `>` or `=`."""
+    return -inf if sense == "<" else side, inf if sense == ">" else side
