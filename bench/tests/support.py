@@ -7,6 +7,8 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
+
 ROOT = Path(__file__).parents[2]
 PLUGIN = {"PYTHONPATH": str(Path(__file__).parent / "plugin")}
 COMMAND = [sys.executable, "-m", "tolbench"]
@@ -83,3 +85,13 @@ def wait_until(condition, seconds=120):
 def wait_for_batches(folder, count):
     journal = folder / ".journal"
     wait_until(lambda: journal.exists() and journal.read_bytes().count(b"\n") >= count)
+
+
+def alive(pids):
+    def running(pid):
+        try:
+            return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    return list(filter(running, pids))

@@ -6,7 +6,8 @@ from tolbench.audit.checker import Checker
 from tolbench.audit.repairs import repairs
 from tolbench.audit.weak_rows import weak_rows
 from tolbench.exact.engine import solve_exactly
-from tolbench.runtime.solve import Answer, InProcess
+from tolbench.runtime.pool import InProcess
+from tolbench.runtime.solve import Answer
 from tolbench_solvers import Result, Setting, Status, Tolerances
 from tolbench_solvers.formats import read_lp
 

@@ -13,6 +13,7 @@ from support import (
     MANY_BATCHES,
     PLUGIN,
     SMALL,
+    alive,
     refusal,
     rows,
     start,
@@ -40,18 +41,8 @@ def calm(tmp_path_factory):
     return suite, untimed(home / "out")
 
 
-def alive(processes):
-    def running(process):
-        try:
-            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return False
-
-    return list(filter(running, processes))
-
-
 @pytest.mark.parametrize(("fault", "verdict"), [("segfault", "crash"), ("hang", "timeout")])
-def test_a_fault_costs_only_the_guilty_case(fault, verdict, tmp_path):
+def test_a_fault_costs_only_the_case_that_caused_it(fault, verdict, tmp_path):
     suite = write(tmp_path / "s.toml", SMALL + 'settings = [{ name = "brief", time_limit = 1 }]')
     tolbench(*line(suite, tmp_path / "calm"), env=PLUGIN)
     tolbench(*line(suite, tmp_path / "out"), env=PLUGIN | {"FAULT": fault, "FAULT_EPS": "0.01"})
@@ -64,7 +55,7 @@ def test_a_killed_worker_is_replaced(calm, tmp_path):
     sweep = start(*line(calm[0], tmp_path), env=SLOW)
     wait_for_batches(tmp_path, 2)
     children = psutil.Process(sweep.pid).children()
-    next(child for child in children if "LokyProcess" in " ".join(child.cmdline())).kill()
+    next(child for child in children if "child.py" in " ".join(child.cmdline())).kill()
     out, _ = sweep.communicate()
     assert sweep.returncode == 0
     assert "Replaced 1 worker" in out
@@ -75,7 +66,7 @@ def test_a_killed_worker_is_replaced(calm, tmp_path):
 def test_an_interrupted_run_resumes(how, calm, tmp_path):
     sweep = start(*line(calm[0], tmp_path), env=SLOW, start_new_session=True)
     wait_for_batches(tmp_path, 2)
-    children = psutil.Process(sweep.pid).children(recursive=True)
+    children = [child.pid for child in psutil.Process(sweep.pid).children(recursive=True)]
     if how == "ctrl-c":
         os.killpg(sweep.pid, signal.SIGINT)
     else:
@@ -104,9 +95,9 @@ def test_an_interrupted_run_resumes(how, calm, tmp_path):
 
 def test_a_hung_worker_dies_with_its_parent(calm, tmp_path):
     sweep = start(*line(calm[0], tmp_path), env=PLUGIN | {"FAULT": "hang"})
-    marker = tmp_path / ".worker-0"
-    wait_until(lambda: marker.exists() and marker.read_bytes() == bytes(8))
-    children = psutil.Process(sweep.pid).children(recursive=True)
+    progress = tmp_path / ".worker-0"
+    wait_until(lambda: progress.exists() and progress.read_bytes() == bytes(8))
+    children = [child.pid for child in psutil.Process(sweep.pid).children(recursive=True)]
     sweep.kill()
     sweep.communicate()
     wait_until(lambda: not alive(children), 20)

@@ -41,8 +41,9 @@ def answer(question, consequence):
 
 
 def test_the_judge_imports_no_solver():
-    code = "import sys, tolbench.partition.judge; print(*{'gurobipy', 'highspy', 'pyscipopt'} & {*sys.modules})"
-    assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""
+    code = "import sys, tolbench.partition.judge; print(*sys.modules)"
+    imported = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"gurobipy", "highspy", "pyscipopt"}.isdisjoint(imported)
 
 
 @given(cases(), st.integers(0, 2))

@@ -18,7 +18,7 @@ from tolbench.partition.intervals import FORMULATIONS, Domain
 from tolbench.partition.probes import PROBES
 from tolbench.results.record import Record
 from tolbench.runtime.discovery import SolverInfo, find_solvers
-from tolbench.runtime.pool import Crew
+from tolbench.runtime.pool import Pool
 from tolbench.runtime.worker import WorkerLost
 from tolbench_solvers import SETTINGS, Setting
 
@@ -97,10 +97,10 @@ def advise(
         eps,
     )
     chosen = SETTINGS[_known("setting", setting, SETTINGS)] if isinstance(setting, str) else setting
-    with Crew() as crew:
-        found = crew.run(find_solvers, solvers, [chosen, tightened(chosen)]).result()
+    with Pool() as pool:
+        found = find_solvers(pool, solvers, [chosen, tightened(chosen)])
         # Everything is queued before anything is awaited, so that all cores are busy.
-        pending = [_Adviser(crew, info, question, chosen, eps) for info in found]
+        pending = [_Adviser(pool, info, question, chosen, eps) for info in found]
         return [adviser.advice() for adviser in pending]
 
 
@@ -130,9 +130,9 @@ class _Adviser:
     """Queues one solver's live checks, and later turns them into advice."""
 
     def __init__(
-        self, crew: Crew, info: SolverInfo, question: Question, setting: Setting, eps: float | None
+        self, pool: Pool, info: SolverInfo, question: Question, setting: Setting, eps: float | None
     ) -> None:
-        self._crew, self._info, self._question, self._setting = crew, info, question, setting
+        self._pool, self._info, self._question, self._setting = pool, info, question, setting
         self._eps = eps
         self._refusal = _obstacle(info, question, setting)
         if question.formulation == "closed" and not self._refusal:
@@ -152,7 +152,9 @@ class _Adviser:
         name = other if setting.name == "default" else f"{setting.name}, {other}"
         variants = setting, replace(setting, name=name, presolve=not setting.presolve)
         return [
-            self._crew.call(check, self._info.name, variant, question, gap, timeout=_TIMEOUT)
+            self._pool.submit(
+                self._pool.call, check, self._info.name, variant, question, gap, timeout=_TIMEOUT
+            )
             for variant in variants
         ]
 

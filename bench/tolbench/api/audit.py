@@ -15,7 +15,7 @@ from tolbench.exact.engine import ExactResult
 from tolbench.inputs.model_file import read_model
 from tolbench.report.reproducer import Reproducer, check_free, write_reproducer
 from tolbench.runtime.discovery import SolverInfo, find_solvers
-from tolbench.runtime.worker import Worker
+from tolbench.runtime.pool import Pool
 from tolbench.verdicts import Cause
 from tolbench_solvers import SETTINGS, Model, Tolerances, Unsupported
 
@@ -92,11 +92,11 @@ def audit_file(
     settings = [
         replace(SETTINGS[name], time_limit=time_limit) for name in ("default", "no-presolve")
     ]
-    with Worker() as worker:
-        found = find_solvers(worker, solvers, [*settings, *REMEDY_SETTINGS])
+    with Pool() as pool:
+        found = find_solvers(pool, solvers, [*settings, *REMEDY_SETTINGS])
         skipped = {info.name: info.unavailable for info in found if info.unavailable}
         usable = {info.name: info for info in found if not info.unavailable}
-        checker, attempts = Checker(model, worker, time_limit), []
+        checker, attempts = Checker(model, pool, time_limit), []
         for name, info in usable.items():
             for setting in settings:
                 try:

@@ -18,7 +18,7 @@ from tolbench.results.manifest import Finding, HuntLog, Manifest, new_manifest, 
 from tolbench.results.record import Record
 from tolbench.results.thresholds import is_above
 from tolbench.runtime.discovery import SolverInfo, find_solvers
-from tolbench.runtime.worker import Worker
+from tolbench.runtime.pool import Pool
 from tolbench.sweep.batch import record_in_worker
 from tolbench.verdicts import FAILED, NO_ANSWER, Cause, Verdict
 from tolbench_solvers import SETTINGS
@@ -57,8 +57,8 @@ def hunt(
         raise InputError(f"seconds must be positive, not {seconds}")
     folder, log, settings = Path(out), HuntLog(seed=seed), list(SETTINGS.values())
     records: list[Record] = []
-    with Worker() as worker:
-        found = find_solvers(worker, solvers, settings)
+    with Pool() as pool:
+        found = find_solvers(pool, solvers, settings)
         manifest = new_manifest("hunt", {"seed": seed, "budget": budget}, settings, found)
         identity = manifest.model_dump_json(include={"tolbench_version", "suite", "solvers"})
         manifest.fingerprint = "" if seconds else sha256(identity.encode()).hexdigest()[:32]
@@ -75,7 +75,7 @@ def hunt(
                     if progress:
                         progress(before + solves, share * len(usable))
 
-                mine = _Hunter(worker, info, tell).run(log, share, time_share)
+                mine = _Hunter(pool, info, tell).run(log, share, time_share)
                 manifest.solvers[info.name].planned = len(mine)
                 records += mine
                 tell(share)
@@ -94,8 +94,8 @@ def hunt(
 class _Hunter:
     """Every case gets a fresh handle, so that what is found can be reproduced."""
 
-    def __init__(self, worker: Worker, info: SolverInfo, tell: Callable[[int], None]) -> None:
-        self._worker, self._info, self._tell = worker, info, tell
+    def __init__(self, pool: Pool, info: SolverInfo, tell: Callable[[int], None]) -> None:
+        self._pool, self._info, self._tell = pool, info, tell
         self._records: dict[Candidate, Record] = {}
 
     def run(self, log: HuntLog, budget: int, seconds: float) -> list[Record]:
@@ -143,7 +143,7 @@ class _Hunter:
             return None
         setting, tolerances = SETTINGS[candidate.setting], info.tolerances[candidate.setting]
         if candidate not in self._records:
-            self._records[candidate] = record_in_worker(self._worker, info, setting, build(case))[0]
+            self._records[candidate] = record_in_worker(self._pool, info, setting, build(case))[0]
             self._tell(len(self._records))
         record = self._records[candidate]
         if record.verdict not in FAILED:

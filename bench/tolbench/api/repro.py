@@ -20,7 +20,7 @@ from tolbench.results.files import CASES, MANIFEST, MODELS
 from tolbench.results.record import Record
 from tolbench.results.stored_run import StoredRun
 from tolbench.runtime.discovery import SolverInfo, find_solvers
-from tolbench.runtime.worker import Worker
+from tolbench.runtime.pool import Pool
 from tolbench.sweep.batch import record_in_worker
 from tolbench.sweep.model_cases import EXACT_SECONDS, ModelCase, sweep_verdict
 from tolbench.verdicts import Verdict
@@ -56,13 +56,13 @@ def reproduce(folder: str | Path, case_id: str, out: str | Path) -> Reproduction
     if (setting := run.manifest.settings.get(record.setting)) is None:
         raise InputError(f"{run.folder / MANIFEST} has no setting {record.setting!r}")
     check_free(target)
-    with Worker() as worker:
-        (info,) = find_solvers(worker, [record.solver], [setting])
+    with Pool() as pool:
+        (info,) = find_solvers(pool, [record.solver], [setting])
         try:
             if setting.name in info.unsupported:
                 raise Unsupported(info.unsupported[setting.name])
             rerun = (_rerun_model if record.model else _rerun_case)(
-                run, record, info, setting, worker
+                run, record, info, setting, pool
             )
         except Unsupported as reason:
             raise InputError(f"case {wanted} cannot run here: {reason}") from None
@@ -92,7 +92,7 @@ def _summary(recorded: Record, fresh: Record, version: str) -> str:
 
 
 def _rerun_case(
-    run: StoredRun, record: Record, info: SolverInfo, setting: Setting, worker: Worker
+    run: StoredRun, record: Record, info: SolverInfo, setting: Setting, pool: Pool
 ) -> _Rerun:
     known = record.encoding in ENCODINGS and record.probe in PROBES and record.lure in CONSEQUENCES
     if not known:
@@ -102,7 +102,7 @@ def _rerun_case(
     shape = record.formulation, record.encoding, record.probe, record.domain
     place = record.target_name, record.target or 0.0, CONSEQUENCES.index(record.lure)
     case_model = build(Case(*shape, record.eps or 0.0, record.delta, *place))
-    fresh, result = record_in_worker(worker, info, setting, case_model)
+    fresh, result = record_in_worker(pool, info, setting, case_model)
     better = _intended_point(case_model)
     if _recurred(record, fresh):
         return _Rerun(fresh, case_model.model, result, better)
@@ -131,13 +131,13 @@ def _recorded_result(record: Record, case_model: CaseModel) -> Result:
 
 
 def _rerun_model(
-    run: StoredRun, record: Record, info: SolverInfo, setting: Setting, worker: Worker
+    run: StoredRun, record: Record, info: SolverInfo, setting: Setting, pool: Pool
 ) -> _Rerun:
     digest = run.manifest.models.get(record.model, "")
     path = run.folder / MODELS / ModelCase(record.model, digest, "").stored_name
     if not digest.isalnum() or not path.is_file():
         raise InputError(f"{run.folder} has no copy of {record.model}; audit the file itself")
-    checker = Checker(parse_model(model_text(path), record.model), worker, EXACT_SECONDS)
+    checker = Checker(parse_model(model_text(path), record.model), pool, EXACT_SECONDS)
     attempt = checker.attempt(info.name, setting, info.tolerances[setting.name])
     (judged,), reference = checker.judge([attempt])
     fresh = record._replace(verdict=sweep_verdict(judged.judgement.verdict))

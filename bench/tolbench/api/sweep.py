@@ -8,24 +8,23 @@ from dataclasses import dataclass
 from functools import partial
 from hashlib import sha256
 from pathlib import Path
-
-import loky
+from threading import current_thread
 
 from tolbench.errors import InputError
 from tolbench.results.derived import Feed, write_derived_files
 from tolbench.results.files import CASES, REPORT_HTML, REPORT_MARKDOWN
 from tolbench.results.folder import Existing, locked, make_room, previous_run
-from tolbench.results.journal import Journal, Solved
+from tolbench.results.journal import Journal, Sink, Solved
 from tolbench.results.manifest import Manifest, new_manifest, now
 from tolbench.results.summary import Summary
 from tolbench.runtime.discovery import DEFAULT_SOLVERS, SolverInfo, find_solvers, known_solvers
-from tolbench.runtime.worker import Worker
+from tolbench.runtime.pool import Pool, cores
 from tolbench.sweep.batch import Batch
 from tolbench.sweep.cluster import connect, run_on_cluster
 from tolbench.sweep.model_cases import store_models
 from tolbench.sweep.plan import BATCH_SIZE, batches, check_size, count_cases
-from tolbench.sweep.pool import Sink, run_locally
 from tolbench.sweep.suite import Suite, load_suite
+from tolbench.sweep.supervisor import supervise
 
 Progress = Callable[[int, int], None]
 MOST_WORKERS = 1024
@@ -48,8 +47,8 @@ class SweepResult:
 
 def plan_sweep(suite: str | Path = "default", *, solvers: Sequence[str] = ()) -> Manifest:
     """What `run_sweep` would do: the cases planned and skipped per solver. Nothing is written."""
-    with Worker() as worker:
-        return _plan(load_suite(suite), solvers, worker)[0]
+    with Pool() as pool:
+        return _plan(load_suite(suite), solvers, pool)[0]
 
 
 def run_sweep(
@@ -72,18 +71,17 @@ def run_sweep(
         raise InputError(f"workers must be between 1 and {MOST_WORKERS}, not {workers}")
     folder, loaded = Path(out), load_suite(suite)
     with ExitStack() as stack:
-        worker = stack.enter_context(Worker())
-        manifest, usable = _plan(loaded, solvers, worker)
+        pool = stack.enter_context(Pool(workers or cores()))
+        manifest, usable = _plan(loaded, solvers, pool)
         if not manifest.planned:
             reasons = {reason for entry in manifest.solvers.values() for reason in entry.skipped}
             raise InputError(f"every case of {suite} is skipped: {'; '.join(sorted(reasons))}")
         execute: Callable[[Iterator[Batch], Sink], None]
         if scheduler:
-            worker.close()
+            pool.close_idle_workers()
             execute = partial(run_on_cluster, stack.enter_context(connect(scheduler, usable)))
         else:
-            cores = workers or loky.cpu_count()
-            execute = partial(run_locally, workers=cores, scratch=folder, warm=worker)
+            execute = partial(_run_locally, pool, folder)
 
         stack.enter_context(locked(folder))
         old, archived_to = previous_run(folder), None
@@ -110,11 +108,18 @@ def run_sweep(
     return SweepResult(folder, manifest, summary, reused, archived_to)
 
 
-def _plan(suite: Suite, named: Sequence[str], worker: Worker) -> tuple[Manifest, list[SolverInfo]]:
+def _run_locally(pool: Pool, folder: Path, planned: Iterator[Batch], sink: Sink) -> None:
+    def solve(batch: Batch) -> Solved:
+        return supervise(pool, folder / f".worker-{current_thread().name.split('_')[-1]}", batch)
+
+    pool.for_each(planned, solve, sink)
+
+
+def _plan(suite: Suite, named: Sequence[str], pool: Pool) -> tuple[Manifest, list[SolverInfo]]:
     names = known_solvers(named) or suite.solvers
     check_size(suite, len(names or DEFAULT_SOLVERS))
     settings = list(suite.settings.values())
-    found = find_solvers(worker, names, settings)
+    found = find_solvers(pool, names, settings)
     usable = [info for info in found if not info.unavailable]
     manifest = new_manifest(suite.name, suite.written, settings, found)
     for info in usable:

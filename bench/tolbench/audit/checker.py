@@ -18,7 +18,8 @@ from tolbench.exact.engine import (
 from tolbench.exact.residuals import objective_value
 from tolbench.explain.audit import cause_sentence, verdict_sentence
 from tolbench.partition.judge import is_point
-from tolbench.runtime.solve import GRACE_SECONDS, Answer, Caller, solve_in_worker
+from tolbench.runtime.pool import GRACE_SECONDS, Caller
+from tolbench.runtime.solve import Answer, solve_in_worker
 from tolbench.runtime.worker import WorkerLost
 from tolbench_solvers import Model, Result, Setting, Tolerances
 from tolbench_solvers.model import INTEGRAL_KINDS

@@ -7,7 +7,7 @@ matches by checksum are kept.
 import json
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from io import FileIO, StringIO
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Self
@@ -29,6 +29,9 @@ class Solved(NamedTuple):
     cases: int
     skipped: dict[str, int]
     restarts: int = 0
+
+
+Sink = Callable[[Solved], None]
 
 
 class _Entry(NamedTuple):

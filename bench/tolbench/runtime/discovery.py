@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from tolbench.errors import InputError, unknown_name
-from tolbench.runtime.worker import Worker, WorkerLost
+from tolbench.runtime.pool import START_SECONDS, Pool
+from tolbench.runtime.worker import WorkerLost
 from tolbench_solvers import (
     SETTINGS,
     Feature,
@@ -18,7 +19,6 @@ from tolbench_solvers import (
 )
 
 DEFAULT_SOLVERS = ("gurobi", "highs", "scip")
-_START_SECONDS = 120.0
 
 
 @dataclass(frozen=True)
@@ -74,10 +74,10 @@ def known_solvers(names: Iterable[str]) -> list[str]:
 
 
 def find_solvers(
-    worker: Worker, names: Sequence[str] | None, settings: Sequence[Setting]
+    pool: Pool, names: Sequence[str] | None, settings: Sequence[Setting]
 ) -> list[SolverInfo]:
     """The named solvers, which must all run; or the default three, of which one must."""
-    found = [_ask(worker, name, settings) for name in known_solvers(names or DEFAULT_SOLVERS)]
+    found = [_ask(pool, name, settings) for name in known_solvers(names or DEFAULT_SOLVERS)]
     require_solvers(found, named=bool(names))
     return found
 
@@ -90,12 +90,12 @@ def require_solvers(found: Sequence[SolverInfo], named: bool) -> None:
 
 def list_solvers() -> list[SolverInfo]:
     """Every registered solver, with its default tolerances or the reason it cannot run."""
-    with Worker() as worker:
-        return [_ask(worker, name, [SETTINGS["default"]]) for name in solver_names()]
+    with Pool() as pool:
+        return [_ask(pool, name, [SETTINGS["default"]]) for name in solver_names()]
 
 
-def _ask(worker: Worker, name: str, settings: Sequence[Setting]) -> SolverInfo:
+def _ask(pool: Pool, name: str, settings: Sequence[Setting]) -> SolverInfo:
     try:
-        return worker.call(inspect_solver, name, settings, timeout=_START_SECONDS)
+        return pool.call(inspect_solver, name, settings, timeout=START_SECONDS)
     except WorkerLost as error:
         return SolverInfo(name, f"on starting it, {error}")

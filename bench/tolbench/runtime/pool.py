@@ -1,42 +1,145 @@
-"""A worker per core, for a handful of independent calls."""
+"""The pool of workers, and the one policy for a worker that is lost.
+
+A call whose worker dies is made once more on a new one, since the kill may have come from outside.
+A second death, or a hang, raises `WorkerLost`, and the pool goes on with a new worker.
+"""
 
 import threading
-from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Self, TypeVar
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from typing import Any, Protocol, Self, TypeVar
 
-import loky
-
-from tolbench.runtime.worker import Worker
+from tolbench.runtime.progress_file import ProgressFile
+from tolbench.runtime.worker import POLL_SECONDS, Worker, WorkerDied, WorkerHung
 
 T = TypeVar("T")
-_MOST_WORKERS = 6
+R = TypeVar("R")
+
+START_SECONDS = 120.0
+"""How long a worker may take to start and load a solver."""
+GRACE_SECONDS = 5.0
+"""How long past its time limit a call may run before it counts as hung."""
+_USUAL_SIZE_LIMIT = 6
 
 
-class Crew:
-    def __init__(self) -> None:
-        self._threads = ThreadPoolExecutor(min(_MOST_WORKERS, loky.cpu_count()))
+def cores() -> int:
+    """The cores that this process may use, within a container's quota."""
+    import loky
+
+    return int(loky.cpu_count())
+
+
+class Caller(Protocol):
+    def call(self, function: Callable[..., T], *arguments: object, timeout: float) -> T: ...
+
+
+class InProcess:
+    """A `Caller` for code that is already in a worker."""
+
+    def call(self, function: Callable[..., T], *arguments: Any, timeout: float) -> T:
+        return function(*arguments)
+
+
+class Pool:
+    """Workers start when first needed, one for each call that is in progress."""
+
+    def __init__(self, size: int | None = None) -> None:
+        """`size` is how many tasks `submit` and `for_each` run at once."""
+        self.size = size or min(_USUAL_SIZE_LIMIT, cores())
+        self._threads = ThreadPoolExecutor(self.size)
+        self._idle: list[Worker] = []
         self._stop = threading.Event()
-        self._workers: dict[int, Worker] = {}
 
-    def run(self, task: Callable[..., T], *arguments: object) -> Future[T]:
-        """`task(worker, *arguments)`, in a thread that has that worker to itself."""
+    def call(
+        self,
+        function: Callable[..., T],
+        *arguments: object,
+        timeout: float,
+        progress: ProgressFile | None = None,
+    ) -> T:
+        """`function(*arguments)` in a worker. `timeout` restarts whenever `progress` moves."""
+        try:
+            return self._call_once(function, arguments, timeout, progress)
+        except WorkerDied:
+            return self._call_once(function, arguments, timeout, progress)
 
-        def with_worker() -> T:
-            worker = self._workers.setdefault(threading.get_ident(), Worker(self._stop))
-            return task(worker, *arguments)
+    def submit(self, task: Callable[..., T], *arguments: object, **keywords: object) -> Future[T]:
+        """Run `task` in a thread of this process, from where it makes its calls."""
+        return self._threads.submit(task, *arguments, **keywords)
 
-        return self._threads.submit(with_worker)
+    def for_each(
+        self, items: Iterator[T], task: Callable[[T], R], sink: Callable[[R], None]
+    ) -> None:
+        """Pass `task(item)` to `sink` for each item, as each finishes and one at a time."""
+        turn = threading.Lock()
 
-    def call(self, function: Callable[..., T], *arguments: object, timeout: float) -> Future[T]:
-        """`function(*arguments)`, in a worker process."""
-        return self.run(lambda worker: worker.call(function, *arguments, timeout=timeout))
+        def serve() -> None:
+            while not self._stop.is_set():
+                with turn:
+                    item = next(items, None)
+                if item is None:
+                    return
+                result = task(item)
+                with turn:
+                    sink(result)
+
+        # `sink` stays out of the main thread, where Ctrl-C lands and could tear a write.
+        serving = []
+        try:
+            serving += [self.submit(serve) for _ in range(self.size)]
+            for finished in wait(serving, return_when=FIRST_EXCEPTION).done:
+                finished.result()
+        except BaseException:
+            self.close()
+            raise
+
+    def _call_once(
+        self,
+        function: Callable[..., T],
+        arguments: tuple[object, ...],
+        timeout: float,
+        progress: ProgressFile | None,
+    ) -> T:
+        try:
+            worker = self._idle.pop()
+        except IndexError:
+            worker = Worker()
+        if progress:
+            progress.begin_attempt()
+        seen, stalled = -1, 0
+
+        def poll() -> None:
+            nonlocal seen, stalled
+            if self._stop.is_set():
+                raise KeyboardInterrupt
+            position = progress.position if progress else 0 if worker.ready else -1
+            # Polls are counted, not timed, so that a suspended laptop does not look like a hang.
+            seen, stalled = position, stalled + 1 if position == seen else 0
+            limit = START_SECONDS if position < 0 else timeout
+            if stalled * POLL_SECONDS > limit:
+                raise WorkerHung(f"no answer within {limit:g} s, so the worker was killed")
+
+        try:
+            result: T = worker.call(function, arguments, poll)
+            return result
+        finally:
+            if worker.busy:
+                worker.close()
+            else:
+                self._idle.append(worker)
+
+    def close_idle_workers(self) -> None:
+        while self._idle:
+            self._idle.pop().close()
+
+    def close(self) -> None:
+        """Abandon the calls in progress, and end every worker."""
+        self._stop.set()
+        self._threads.shutdown(cancel_futures=True)
+        self.close_idle_workers()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._stop.set()
-        self._threads.shutdown(cancel_futures=True)
-        for worker in self._workers.values():
-            worker.close()
+        self.close()

@@ -2,11 +2,12 @@
 
 import mmap
 import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
-BEFORE_FIRST_CASE = -1
-AFTER_LAST_CASE = -2
+BETWEEN_CASES = -1
 _LAYOUT = struct.Struct("q")
 
 
@@ -14,14 +15,24 @@ class ProgressFile:
     """Two processes that open one path share the position."""
 
     def __init__(self, path: Path) -> None:
+        self.attempts = 0
         with path.open("r+b") as file:
             self._memory = mmap.mmap(file.fileno(), _LAYOUT.size)
 
     @classmethod
-    def create(cls, path: Path) -> Self:
-        # Written out, not sparse: a mapped write to a full disk would be a bus error.
-        path.write_bytes(_LAYOUT.pack(BEFORE_FIRST_CASE))
-        return cls(path)
+    @contextmanager
+    def temporary(cls, path: Path) -> Iterator[Self]:
+        try:
+            # Written out, not sparse: a mapped write to a full disk would be a bus error.
+            path.write_bytes(_LAYOUT.pack(BETWEEN_CASES))
+            with cls(path) as progress:
+                yield progress
+        finally:
+            path.unlink(missing_ok=True)
+
+    def begin_attempt(self) -> None:
+        self.attempts += 1
+        self.position = BETWEEN_CASES
 
     @property
     def position(self) -> int:

@@ -1,28 +1,15 @@
 """One solve on a fresh handle, in a worker, where a crash or hang becomes a result."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple
 
+from tolbench.runtime.pool import GRACE_SECONDS, Caller
 from tolbench.runtime.worker import WorkerHung, WorkerLost
 from tolbench_solvers import Model, Result, Setting, Status, Tolerances, adapter
 
-T = TypeVar("T")
-GRACE_SECONDS = 5.0
-"""How long past its time limit a call may run before it counts as hung."""
-
-
-class Caller(Protocol):
-    def call(self, function: Callable[..., T], *arguments: object, timeout: float) -> T: ...
-
-
-class InProcess:
-    """A `Caller` for code that is already in a supervised worker."""
-
-    def call(self, function: Callable[..., T], *arguments: Any, timeout: float) -> T:
-        return function(*arguments)
-
 
 class Answer(NamedTuple):
+    """What a solver returned, and the tolerances that it had stated."""
+
     solver: str
     setting: Setting
     tolerances: Tolerances
@@ -34,7 +21,7 @@ def solve_in_worker(
     caller: Caller, solver: str, setting: Setting, tolerances: Tolerances, model: Model[float]
 ) -> Answer:
     """Raises `Unsupported` if the solver or its licence cannot take the model."""
-    # Settling "infeasible or unbounded" takes a second solve, and a new worker takes time to start.
+    # Settling "infeasible or unbounded" takes a second solve, and loading a solver takes time.
     timeout = 2 * (setting.time_limit + GRACE_SECONDS)
     try:
         result = caller.call(_solve, solver, setting, model, timeout=timeout)

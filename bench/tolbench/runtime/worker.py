@@ -1,31 +1,27 @@
 """One disposable child process, so that a native crash, hang or printout stays out of ours."""
 
-import ctypes
-import multiprocessing.resource_tracker
 import os
+import pickle
 import signal
+import subprocess
 import sys
 import threading
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Future, wait
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager, suppress
-from typing import Any, Self, TypeVar, cast
+from contextlib import suppress
+from typing import Any
 
-import loky
 import psutil
 
-T = TypeVar("T")
+from tolbench.runtime import child
 
-_POLL_SECONDS = 0.1
-_FEEDER_SECONDS = 1.0
-_PR_SET_PDEATHSIG = 1
+POLL_SECONDS = 0.1
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+_KILL_GROUP_AT_EOF = 'read line; kill -s KILL -- "-$0"'
 
 
 class WorkerLost(Exception):
-    """The call did not return. The next call gets a new process."""
+    """The call did not return."""
 
 
 class WorkerDied(WorkerLost):
@@ -37,114 +33,94 @@ class WorkerHung(WorkerLost):
 
 
 class Worker:
-    """Runs module-level functions in a child process, one at a time. Use it from one thread."""
+    """Runs module-level functions, one at a time."""
 
-    def __init__(self, stop: threading.Event | None = None) -> None:
-        self.stop = stop or threading.Event()
-        self._executor: Any = None
+    def __init__(self) -> None:
+        # In a session of its own, Ctrl-C never reaches a solver and turns into an answer.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", child.__file__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ | _ONE_THREAD,
+            start_new_session=True,
+        )
+        self._helpers = [_start_watchdog(self._process.pid)] if os.name == "posix" else []
+        self._exchange: threading.Thread | None = None
+        self.ready = False
+        """Whether the interpreter has started."""
+        self.busy = False
+        """Whether a call is unanswered. Such a worker can only be closed."""
 
     def call(
-        self,
-        function: Callable[..., T],
-        *arguments: object,
-        timeout: float | Callable[[], float],
-        progress: Callable[[], object] = lambda: None,
-    ) -> T:
-        """Return `function(*arguments)`, giving up once `progress()` stalls for `timeout` s."""
+        self, function: Callable[..., Any], arguments: tuple[object, ...], poll: Callable[[], None]
+    ) -> Any:
+        """`poll` is called every `POLL_SECONDS`, and raises to give up."""
+        reply: Future[bytes] = Future()
+        request = pickle.dumps((function, arguments))
+        # A stopped worker blocks both pipes, so another thread waits on them.
+        self._exchange = threading.Thread(target=self._ask, args=(request, reply), daemon=True)
+        self.busy = True
+        self._exchange.start()
+        while not wait([reply], POLL_SECONDS).done and self._process.poll() is None:
+            poll()
+        if not reply.done() or reply.exception():
+            raise WorkerDied("the worker process died")
+        self.busy = False
+        value, error, trace = pickle.loads(reply.result())
+        if error:
+            raise error from RuntimeError(f"in the worker:\n{trace}")
+        return value
+
+    def _ask(self, request: bytes, reply: Future[bytes]) -> None:
+        requests, replies = self._process.stdin, self._process.stdout
+        assert requests
+        assert replies
         try:
-            future = self._submit(function, arguments)
-            # Polls are counted, not timed, so that a suspended laptop does not look like a hang.
-            seen, stalled_polls = progress(), 0
-            while not wait([future], _POLL_SECONDS).done:
-                if self.stop.is_set():
-                    raise KeyboardInterrupt
-                if self._is_dead():
-                    self._sever()
-                current = progress()
-                stalled_polls = stalled_polls + 1 if current == seen else 0
-                seen = current
-                limit = timeout() if callable(timeout) else timeout
-                if stalled_polls * _POLL_SECONDS > limit:
-                    raise WorkerHung(f"no answer within {limit:g} s, so the worker was killed")
-            return future.result()
-        except BrokenProcessPool as error:
-            self.close()
-            raise WorkerDied("the worker process died") from error
-        except (WorkerHung, KeyboardInterrupt):
-            self._sever()
-            self.close()
-            raise
-
-    def _submit(self, function: Callable[..., T], arguments: tuple[object, ...]) -> Future[T]:
-        if self._executor is None:
-            self._executor = loky.ProcessPoolExecutor(
-                1, initializer=_isolate, initargs=(os.getpid(),), env=_ONE_THREAD
-            )
-        with _interrupts_held():
-            return cast(Future[T], self._executor.submit(function, *arguments))
-
-    def _processes(self) -> Iterator[psutil.Process]:
-        for pid in list(self._executor._processes or ()) if self._executor else ():
-            with suppress(psutil.Error):
-                yield psutil.Process(pid)
-
-    def _is_dead(self) -> bool:
-        with suppress(psutil.Error):
-            return any(child.status() == psutil.STATUS_ZOMBIE for child in self._processes())
-        return False
-
-    def _sever(self) -> None:
-        """End the child and its pipe. loky would wait for ever on the rest of a half-sent reply."""
-        for child in self._processes():
-            with suppress(psutil.Error):
-                child.kill()
-        with suppress(AttributeError, OSError):
-            self._executor._result_queue._writer.close()
+            if not self.ready:
+                # A site hook may print before the worker takes over its output.
+                self.ready = any(line.endswith(child.READY) for line in replies)
+                child.send(requests, pickle.dumps(sys.path))
+            child.send(requests, request)
+            reply.set_result(child.receive(replies))
+        except (OSError, EOFError) as error:
+            reply.set_exception(error)
 
     def close(self) -> None:
-        if self._executor is not None:
-            executor, self._executor = self._executor, None
-            feeder = getattr(getattr(executor, "_call_queue", None), "_thread", None)
-            executor.shutdown(kill_workers=True)
-            if feeder:
-                # If our exit cuts this thread off, loky prints a warning about a leaked semaphore.
-                feeder.join(_FEEDER_SECONDS)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """A child inherits this mask, so Ctrl-C never reaches a solver and turns into an answer."""
-    if sys.platform == "win32":
-        yield
-        return
-    # Starting the tracker clears the mask, so it must be running first.
-    multiprocessing.resource_tracker.ensure_running()
-    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+        """End the process, and every process that it started."""
+        descendants = []
+        if self._process.returncode is None:
+            with suppress(psutil.Error):
+                descendants = psutil.Process(self._process.pid).children(recursive=True)
+        if os.name == "posix":
+            # The group also holds the orphans of a worker that has died.
+            with suppress(OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        for descendant in descendants:
+            with suppress(psutil.Error):
+                descendant.kill()
+        for process in (*self._helpers, self._process):
+            process.kill()
+            process.wait()
+        if self._exchange:
+            self._exchange.join(1.0)
+            if self._exchange.is_alive():
+                return  # Something else holds the pipes, and closing them would block.
+        for pipe in (self._process.stdin, self._process.stdout, *(h.stdin for h in self._helpers)):
+            with suppress(OSError):
+                assert pipe
+                pipe.close()
 
 
-def _isolate(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Solvers write to the descriptors directly, past sys.stdout.
-    sink = os.open(os.devnull, os.O_WRONLY)
-    os.dup2(sink, 1)
-    os.dup2(sink, 2)
-    if sys.platform == "linux":
-        # Unlike the thread below, this works while a solver holds the GIL.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    threading.Thread(target=_exit_when_orphaned, args=(parent,), daemon=True).start()
+def _start_watchdog(group: int) -> subprocess.Popen[bytes]:
+    """Kills the worker's process group when we exit, even by `kill -9`.
 
-
-def _exit_when_orphaned(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.5)
-    os._exit(1)
+    A thread in the worker could not, since a solver may hold the GIL.
+    """
+    return subprocess.Popen(
+        ["/bin/sh", "-c", _KILL_GROUP_AT_EOF, str(group)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )

@@ -17,8 +17,9 @@ from tolbench.partition.judge import is_point, judge
 from tolbench.results.journal import Solved
 from tolbench.results.record import Record, csv_text
 from tolbench.runtime.discovery import SolverInfo
-from tolbench.runtime.progress_file import AFTER_LAST_CASE, ProgressFile
-from tolbench.runtime.solve import Caller, solve_in_worker
+from tolbench.runtime.pool import Caller
+from tolbench.runtime.progress_file import BETWEEN_CASES, ProgressFile
+from tolbench.runtime.solve import solve_in_worker
 from tolbench.sweep.model_cases import ModelCase, judge_model_case
 from tolbench.verdicts import Verdict
 from tolbench.version import __version__
@@ -36,7 +37,7 @@ class Batch(NamedTuple):
 
 
 class Fault(NamedTuple):
-    """What became of a case that took its worker down."""
+    """What became of a case that crashed or hung its worker."""
 
     verdict: Verdict
     message: str
@@ -53,20 +54,20 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def solve_batch(batch: Batch, faults: Mapping[int, Fault], marker_path: Path) -> Solved:
+def solve_batch(batch: Batch, faults: Mapping[int, Fault], progress_path: Path) -> Solved:
     """Solve and judge `batch`. The cases in `faults` are recorded without being run again."""
     prefix = id_prefix(batch.solver, batch.setting)
     skipped: Counter[str] = Counter()
     answers: list[tuple[CaseModel, Result] | Record] = []
     # Building all, solving all and then judging all is much kinder to the CPU's caches.
-    with ProgressFile(marker_path) as marker:
+    with ProgressFile(progress_path) as progress:
         prepared = [build(case) if isinstance(case, Case) else case for case in batch.cases]
         with _open_solver(batch) as solver:
             for position, item in enumerate(prepared):
                 if position in faults:
                     answers.append(_fault_record(batch, prefix, item, faults[position]))
                     continue
-                marker.position = position
+                progress.position = position
                 try:
                     if isinstance(item, CaseModel):
                         answers.append((item, solver.solve(item.model)))
@@ -76,7 +77,7 @@ def solve_batch(batch: Batch, faults: Mapping[int, Fault], marker_path: Path) ->
                         )
                 except Unsupported as reason:
                     skipped[str(reason)] += 1
-        marker.position = AFTER_LAST_CASE
+            progress.position = BETWEEN_CASES
         records = [a if isinstance(a, Record) else case_record(batch, prefix, *a) for a in answers]
     rows = csv_text(records).encode()
     return Solved(batch.number, batch.solver, rows, len(batch.cases), dict(skipped))

@@ -1,27 +1,25 @@
-"""Runs batches on a Dask cluster. Each task drives a child process, as the local pool does."""
+"""Runs batches on a Dask cluster. Each task calls a pool, as a local sweep does."""
 
 import logging
-import multiprocessing
 import tempfile
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
-from queue import Empty, SimpleQueue
 from typing import Any
 
 from tolbench.errors import InputError
-from tolbench.results.journal import Solved
+from tolbench.results.journal import Sink, Solved
 from tolbench.runtime.discovery import SolverInfo, find_solvers
-from tolbench.runtime.worker import Worker
+from tolbench.runtime.pool import Pool
 from tolbench.sweep.batch import Batch
-from tolbench.sweep.pool import Sink
 from tolbench.sweep.supervisor import supervise
 
 _CONNECT_SECONDS = 10
 _FIRST_WORKER_SECONDS = 300
-_idle: SimpleQueue[Worker] = SimpleQueue()
+_POOL = Pool(1)
+"""On a Dask worker, the processes that its threads share."""
 
 
 @contextmanager
@@ -92,31 +90,15 @@ def _check_workers(client: Any, solvers: Sequence[SolverInfo]) -> None:
                 )
 
 
-def _allow_children() -> None:
-    # A nanny starts its worker as a daemon, which may not have children. Ours die with it.
-    multiprocessing.current_process().daemon = False
-
-
 def _versions(names: list[str]) -> dict[str, str]:
-    _allow_children()
-    with Worker() as worker:
-        return {info.name: info.version for info in find_solvers(worker, names, [])}
+    with Pool(1) as pool:
+        return {info.name: info.version for info in find_solvers(pool, names, [])}
 
 
-def _run_batch(parcel: _Opaque) -> Solved:
-    _allow_children()
-    try:
-        worker = _idle.get_nowait()
-    except Empty:
-        worker = Worker()
-    marker_path = Path(tempfile.gettempdir()) / f"tolbench-{uuid.uuid4().hex}"
-    try:
-        return supervise(worker, parcel.batch, marker_path)
-    finally:
-        _idle.put(worker)
+def _run_batch(wrapped: _Opaque) -> Solved:
+    progress_path = Path(tempfile.gettempdir()) / f"tolbench-{uuid.uuid4().hex}"
+    return supervise(_POOL, progress_path, wrapped.batch)
 
 
 def _close_idle() -> None:
-    with suppress(Empty):
-        while True:
-            _idle.get_nowait().close()
+    _POOL.close_idle_workers()

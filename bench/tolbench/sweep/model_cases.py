@@ -14,7 +14,8 @@ from tolbench.exact.engine import ExactResult
 from tolbench.inputs.model_file import model_text, parse_model
 from tolbench.results.files import MODELS, write_atomically
 from tolbench.results.record import Record
-from tolbench.runtime.solve import Answer, InProcess
+from tolbench.runtime.pool import InProcess
+from tolbench.runtime.solve import Answer
 from tolbench.verdicts import Verdict
 from tolbench_solvers import Solver
 
