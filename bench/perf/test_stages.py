@@ -5,6 +5,7 @@ import pytest
 from ladder import SOLVERS, sample
 from tolbench.partition.case import build
 from tolbench.partition.judge import judge
+from tolbench.results.case_rows import RowMaker
 from tolbench.results.files import CASES
 from tolbench.results.journal import Journal, Solved
 from tolbench.results.manifest import new_manifest
@@ -12,7 +13,6 @@ from tolbench.results.reader import read_records
 from tolbench.results.record import csv_text
 from tolbench.results.summary import summarise
 from tolbench.runtime.discovery import inspect_solver
-from tolbench.sweep.batch import case_record
 from tolbench_solvers import adapter
 
 
@@ -28,7 +28,8 @@ def test_stage(stage, solver, timed, measured, tmp_path_factory):
             return [handle.solve(b.model) for b in case_model]
 
     answered = list(zip(case_model, solve(), strict=True))
-    records = [case_record(batch, "", b, result) for b, result in answered]
+    rows = RowMaker(solver, batch.version, batch.setting, batch.tolerances)
+    records = [rows.for_case(b, result) for b, result in answered]
 
     def store():
         folder = tmp_path_factory.mktemp("out")

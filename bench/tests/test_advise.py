@@ -108,3 +108,8 @@ def test_the_search_finds_an_island_of_failure_to_within_ten_percent(monkeypatch
 def test_bad_bounds(numbers, message):
     lower, at, upper = numbers
     assert message in refusal("advise", "--lower", lower, "--at", at, "--upper", upper)
+
+
+def test_names_are_read_as_in_a_suite():
+    (answer,) = advise(-1, 0, 1, solvers=[" SCIP"], encoding="Big_M", setting="no_presolve")
+    assert " c1_ceiling: x + " in "".join(answer.constraints)

@@ -8,8 +8,8 @@ import pytest
 
 from support import PLUGIN, ROOT, refusal, rows, tolbench, write
 from tolbench import InputError, audit_file, compare_runs, read_model, reproduce, run_sweep
-from tolbench.audit.judge import PROVEN_WRONG
 from tolbench.sweep.suite import BUILT_IN
+from tolbench.verdicts import WRONG
 
 REPORTED = BUILT_IN / "reported"
 SHARED = ROOT.parent / "shared/models"
@@ -37,7 +37,7 @@ def shared_rows(folder):
 def test_reported_models(name):
     audit = audit_file(REPORTED / f"{name}.lp", time_limit=30)
     assert (audit.exact_status, audit.exact_objective) == ("optimal", EXACT[name])
-    wrong = [run for run in audit.runs if run.verdict in PROVEN_WRONG]
+    wrong = [run for run in audit.runs if run.verdict in WRONG]
     assert (audit.verdict == "wrong") == bool(wrong)
     if name.startswith("control"):
         assert audit.warnings == []

@@ -1,4 +1,4 @@
-"""The audit's rulings on answers made up here, so that they hold for any solver version."""
+"""The audit's verdicts on answers made up here, so that they hold for any solver version."""
 
 import pytest
 
@@ -6,6 +6,8 @@ from tolbench.audit.checker import Checker
 from tolbench.audit.repairs import repairs
 from tolbench.audit.weak_rows import weak_rows
 from tolbench.exact.engine import solve_exactly
+from tolbench.explain.audit import explain_run
+from tolbench.explain.fixes import changed_rows, describe_fix
 from tolbench.runtime.pool import InProcess
 from tolbench.runtime.solve import Answer
 from tolbench_solvers import Result, Setting, Status, Tolerances
@@ -21,6 +23,11 @@ def lp(objective, rows, tail="Binary\n open"):
 # The columns are made, bought and open; the optimum is 60, with the plant open.
 PLANT_ROWS = "need: made + bought >= 10\n gate: made - 1e8 open <= 0"
 PLANT = lp("made + 9 bought + 50 open", PLANT_ROWS)
+
+
+def explained(model, *answer, **options):
+    run = judged(model, *answer, **options)
+    return explain_run(model, run, solve_exactly(model, options.get("seconds", 30)))
 
 
 def judged(model, status, values=None, objective=None, seconds=30):
@@ -45,7 +52,7 @@ def judged(model, status, values=None, objective=None, seconds=30):
         (("error",), "solver_error", ""),
     ],
 )
-def test_rulings(answer, verdict, cause):
+def test_verdicts(answer, verdict, cause):
     assert judged(PLANT, *answer).judgement[:2] == (verdict, cause)
 
 
@@ -64,23 +71,24 @@ def test_tiny_costs_hide_nothing():
 
 
 def test_the_right_objective_at_an_impossible_point_is_wrong():
-    run = judged(lp("0 x", "tight: x + 1e-7 open <= 0"), "optimal", [0, 1], 0)
-    assert run.judgement[:2] == ("impossible", "feasibility")
-    assert "change the model" in run.explanation
+    answer = lp("0 x", "tight: x + 1e-7 open <= 0"), "optimal", [0, 1], 0
+    assert judged(*answer).judgement[:2] == ("impossible", "feasibility")
+    assert "change the model" in explained(*answer)
 
 
 def test_without_time_the_answer_is_undecided_not_wrong():
     assert judged(PLANT, "optimal", [10, 0, 1e-7], 10, seconds=0).judgement.verdict == "undecided"
     assert judged(PLANT, "infeasible", seconds=0).judgement.verdict == "undecided"
-    unproven = judged(PLANT, "optimal", [0, 10, 0], 90, seconds=0)
-    assert "not proven optimal" in unproven.explanation
+    unproven = explained(PLANT, "optimal", [0, 10, 0], 90, seconds=0)
+    assert "not proven optimal" in unproven
 
 
 def test_the_explanation_names_the_row_that_matters_and_not_the_noise():
     model = lp("made + 9 bought + 50 open + 0 other", PLANT_ROWS + "\n noisy: 1000 other >= 1000")
-    (culprit,) = judged(model, "optimal", [10, 0, 1e-7, 0.5], 10).culprits
-    assert culprit[:3] == ("gate", "open", 10)
-    assert "made = 10, while open reads off" in culprit.sentence
+    answer = model, "optimal", [10, 0, 1e-7, 0.5], 10
+    (violation,) = judged(*answer).violations
+    assert (violation.name, violation.switch.name, violation.amount) == ("gate", "open", 10)
+    assert "made = 10, while open reads off" in explained(*answer)
 
 
 @pytest.mark.parametrize(
@@ -118,7 +126,7 @@ def test_warnings_need_a_way_to_use_the_slack(rows, tail, kinds):
 def test_a_smaller_m_keeps_the_optimum(model, row):
     reference = solve_exactly(model, 30)
     (repair,) = repairs(model, RULES, {}, reference, 30)
-    assert repair.rows == [row]
+    assert changed_rows(repair) == [row]
     assert solve_exactly(repair.model, 30)[:2] == reference[:2]
 
 
@@ -128,4 +136,4 @@ def test_a_row_that_nothing_bounds_gets_an_m_only_after_a_wrong_answer():
     assert repairs(model, RULES, {}, reference, 30) == []
     (repair,) = repairs(model, RULES, {"gate": 10.0}, reference, 30)
     assert solve_exactly(repair.model, 30)[:2] == reference[:2] == ("optimal", 50)
-    assert "a real limit" in repair.description
+    assert "a real limit" in describe_fix(repair)

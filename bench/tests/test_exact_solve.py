@@ -6,7 +6,8 @@ from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tolbench.exact.engine import complete_assignment, is_feasible, solve_exactly
+from tolbench.exact.engine import complete_assignment, solve_exactly
+from tolbench.exact.points import is_feasible
 from tolbench.exact.ranges import implied_ranges
 from tolbench_solvers import Indicator, Kind, Model, Row, Sos, Variable
 from tolbench_solvers.formats import read_lp

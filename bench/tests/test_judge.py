@@ -55,7 +55,7 @@ def test_the_verdict_follows_the_exact_table(case, consequence):
         verdict = "misclassified" if allowed else "false_feasible"
     else:
         verdict = "correct" if len(allowed) == 1 or consequence == intended else "ambiguous"
-    assert (found.verdict, found.intended, found.expected) == (verdict, intended, allowed)
+    assert (found.verdict, question.intended, question.expected) == (verdict, intended, allowed)
     assert found.chosen == (consequence,)
     assert bool(found.cause) == (consequence not in allowed)
 
@@ -93,13 +93,13 @@ def test_real_answers_agree_with_z3_on_the_models_as_built(name):
                 held = [xs[0] == oracle.real(case.target), *[y == v for y, v in values]]
                 return oracle.possible(*facts, *held)
 
-            assert found.expected == oracle.expected(case)
+            assert question.expected == oracle.expected(case)
             if found.verdict in ("misclassified", "false_feasible"):
                 assert admits(found.chosen[0]) == (found.cause == "rounding")
             elif found.verdict in ("false_infeasible", "suboptimal"):
-                assert admits(found.expected[0]) == (found.cause != "rounding")
+                assert admits(question.expected[0]) == (found.cause != "rounding")
             elif found.verdict == "correct":
-                assert found.chosen == found.expected
+                assert found.chosen == question.expected
 
         check()
 

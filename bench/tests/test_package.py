@@ -1,3 +1,4 @@
+import inspect
 import os
 import re
 import subprocess
@@ -94,3 +95,14 @@ def test_links_resolve_and_example_suites_load(page, tmp_path):
 def test_workflows_only_call_make():
     for path in (ROOT / ".github/workflows").iterdir():
         assert {step.split()[0] for step in re.findall(r"run: (.*)", path.read_text())} == {"make"}
+
+
+def test_public_functions_document_their_arguments_and_return_exported_types():
+    exported = {name: getattr(package, name) for name in package.__all__}
+    for function in filter(inspect.isfunction, exported.values()):
+        signature, doc = inspect.signature(function), inspect.getdoc(function)
+        assert "Returns:" in doc
+        assert ("Raises:" in doc) == bool(signature.parameters)
+        assert [name for name in signature.parameters if f"    {name}: " not in doc] == []
+        returned = re.findall(r"\btolbench\.[\w.]+\.(\w+)", str(signature.return_annotation))
+        assert set(returned) <= set(exported)

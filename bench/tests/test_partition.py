@@ -62,10 +62,10 @@ def test_a_forcing_probe_holds_x_at_the_target_exactly(case):
 
 
 @given(cases(formulations=("gap", "band")))
-def test_an_honest_move_to_the_lure_costs_more_than_it_pays(case):
+def test_a_real_move_to_the_lure_costs_more_than_it_pays(case):
     if TARGETS[case.target_name].in_strip:
         case = case._replace(target_name="at", target=case.domain.at, lure=2)
-    _, core, model = build(case._replace(probe="pulled"))
+    _, core, model, *_ = build(case._replace(probe="pulled"))
     _, rows, indicators = ENCODINGS[case.encoding].encode(core.split)
     exact = model._replace(rows=rows + model.rows[len(rows) :], indicators=indicators)
     xs, facts = oracle.constraints(exact)

@@ -4,39 +4,74 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from tolbench.errors import InputError
+from tolbench.verdicts import AuditVerdict, Cause, Verdict
 from tolbench.version import __version__
 
 if TYPE_CHECKING:
+    from tolbench.api.advice_results import Advice, Remedy
     from tolbench.api.advise import advise
     from tolbench.api.audit import audit_file
-    from tolbench.api.hunt import hunt
-    from tolbench.api.nightly import run_nightly
+    from tolbench.api.audit_results import Audit, AuditRun, BrokenRow, SkippedSolver, Suggestion
+    from tolbench.api.compare import Comparison, compare_runs
+    from tolbench.api.hunt import HuntResult, hunt
+    from tolbench.api.nightly import NightlyResult, run_nightly
     from tolbench.api.publish import publish
     from tolbench.api.report import write_report
-    from tolbench.api.repro import reproduce
-    from tolbench.api.sweep import plan_sweep, run_sweep
+    from tolbench.api.repro import Reproduction, reproduce
+    from tolbench.api.solvers import list_solvers
+    from tolbench.api.sweep import SweepResult, plan_sweep, run_sweep
+    from tolbench.exact.result import ExactStatus
     from tolbench.inputs.model_file import read_model
-    from tolbench.results.compare import compare_runs
-    from tolbench.runtime.discovery import list_solvers
+    from tolbench.results.compare import Changes, MovedThreshold
+    from tolbench.results.manifest import Manifest
+    from tolbench.results.record import Record
+    from tolbench.runtime.discovery import SolverInfo
 
 # Loaded on first use, so that `tolbench --help` and the workers start quickly.
-_HOMES = {
-    "advise": "api.advise",
-    "audit_file": "api.audit",
-    "compare_runs": "results.compare",
-    "hunt": "api.hunt",
-    "list_solvers": "runtime.discovery",
-    "plan_sweep": "api.sweep",
-    "publish": "api.publish",
-    "read_model": "inputs.model_file",
-    "reproduce": "api.repro",
-    "run_nightly": "api.nightly",
-    "run_sweep": "api.sweep",
-    "write_report": "api.report",
+_MODULES = {
+    "api.advice_results": ("Advice", "Remedy"),
+    "api.advise": ("advise",),
+    "api.audit": ("audit_file",),
+    "api.audit_results": ("Audit", "AuditRun", "BrokenRow", "SkippedSolver", "Suggestion"),
+    "api.compare": ("Comparison", "compare_runs"),
+    "api.hunt": ("HuntResult", "hunt"),
+    "api.nightly": ("NightlyResult", "run_nightly"),
+    "api.publish": ("publish",),
+    "api.report": ("write_report",),
+    "api.repro": ("Reproduction", "reproduce"),
+    "api.solvers": ("list_solvers",),
+    "api.sweep": ("SweepResult", "plan_sweep", "run_sweep"),
+    "exact.result": ("ExactStatus",),
+    "inputs.model_file": ("read_model",),
+    "results.compare": ("Changes", "MovedThreshold"),
+    "results.manifest": ("Manifest",),
+    "results.record": ("Record",),
+    "runtime.discovery": ("SolverInfo",),
 }
 
 __all__ = [
+    "Advice",
+    "Audit",
+    "AuditRun",
+    "AuditVerdict",
+    "BrokenRow",
+    "Cause",
+    "Changes",
+    "Comparison",
+    "ExactStatus",
+    "HuntResult",
     "InputError",
+    "Manifest",
+    "MovedThreshold",
+    "NightlyResult",
+    "Record",
+    "Remedy",
+    "Reproduction",
+    "SkippedSolver",
+    "SolverInfo",
+    "Suggestion",
+    "SweepResult",
+    "Verdict",
     "__version__",
     "advise",
     "audit_file",
@@ -54,6 +89,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'tolbench' has no attribute {name!r}")
-    return getattr(import_module(f"tolbench.{_HOMES[name]}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"tolbench.{module}"), name)
+    raise AttributeError(f"module 'tolbench' has no attribute {name!r}")

@@ -14,3 +14,11 @@ def unknown_name(what: str, name: str, known: Iterable[str]) -> str:
     close = get_close_matches(name.lower(), choices, n=1)
     hint = f"did you mean {close[0]!r}?" if close else f"choose from {', '.join(choices)}"
     return f"unknown {what} {name!r}; {hint}"
+
+
+def known_name(what: str, name: str, known: Iterable[str]) -> str:
+    """The spelling in `known` of a name in any letter case, and with `_` for `-`."""
+    choices, wanted = {choice.lower(): choice for choice in known}, name.strip().lower()
+    if found := choices.get(wanted) or choices.get(wanted.replace("_", "-")):
+        return found
+    raise InputError(unknown_name(what, name, choices.values()))

@@ -1,9 +1,12 @@
-"""The words that results use."""
+"""The verdicts and causes that every result uses. docs/method.md defines them."""
 
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Verdict(StrEnum):
+    """What one answer was found to be."""
+
     CORRECT = "correct"
     AMBIGUOUS = "ambiguous"
     MISCLASSIFIED = "misclassified"
@@ -14,9 +17,29 @@ class Verdict(StrEnum):
     TIMEOUT = "timeout"
     CRASH = "crash"
     UNDECIDED = "undecided"
+    # Only an audit gives these.
+    SOUND = "sound"
+    IMPOSSIBLE = "impossible"
+    WRONG_COST = "wrong_cost"
+    FALSE_UNBOUNDED = "false_unbounded"
+
+    @property
+    def in_sweep(self) -> "Verdict":
+        """The verdict that cases.csv stores for this one."""
+        return _IN_SWEEP.get(self, self)
+
+
+class AuditVerdict(StrEnum):
+    """What all the answers of an audit add up to."""
+
+    SOUND = "sound"
+    WRONG = "wrong"
+    UNDECIDED = "undecided"
 
 
 class Cause(StrEnum):
+    """Why an answer is wrong. `tolbench.causes` chooses among them."""
+
     NONE = ""
     ROUNDING = "rounding"
     FEASIBILITY = "feasibility"
@@ -24,12 +47,30 @@ class Cause(StrEnum):
     BEYOND_TOLERANCE = "beyond_tolerance"
 
 
-WRONG = (
+class Judgement(NamedTuple):
+    verdict: Verdict
+    cause: Cause = Cause.NONE
+    violation: float | None = None
+    """The answer's worst residual over its tolerance."""
+    chosen: tuple[int, ...] = ()
+    """In a partition case, the intervals that the binaries select, counted from 0."""
+
+
+_IN_SWEEP = {
+    Verdict.SOUND: Verdict.CORRECT,
+    Verdict.IMPOSSIBLE: Verdict.FALSE_FEASIBLE,
+    Verdict.WRONG_COST: Verdict.MISCLASSIFIED,
+    Verdict.FALSE_UNBOUNDED: Verdict.FALSE_FEASIBLE,
+}
+_WRONG_IN_SWEEP = (
     Verdict.MISCLASSIFIED,
     Verdict.SUBOPTIMAL,
     Verdict.FALSE_FEASIBLE,
     Verdict.FALSE_INFEASIBLE,
 )
-NO_ANSWER = (Verdict.SOLVER_ERROR, Verdict.TIMEOUT, Verdict.CRASH)
-FAILED = (*WRONG, *NO_ANSWER)
+
+STORED = tuple(verdict for verdict in Verdict if verdict.in_sweep is verdict)
+WRONG = frozenset(verdict for verdict in Verdict if verdict.in_sweep in _WRONG_IN_SWEEP)
+NO_ANSWER = frozenset({Verdict.SOLVER_ERROR, Verdict.TIMEOUT, Verdict.CRASH})
+FAILED = WRONG | NO_ANSWER
 """`ambiguous` is the formulation's fault and `undecided` is ours, so neither is a failure."""

@@ -2,18 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from enum import StrEnum
 from typing import NamedTuple
 
 from tolbench.advice.search import Question
 from tolbench.exact.rationals import tidy
-from tolbench.formatting import full
 from tolbench.partition.intervals import Domain
 from tolbench_solvers import SETTINGS, Setting
 
 
+class RemedyName(StrEnum):
+    TIGHTER_BOUNDS = "tighter-bounds"
+    CENTERED = "centered"
+    INDICATOR = "indicator"
+    SHIFT = "shift"
+    TIGHTER_TOLERANCES = "tighter-tolerances"
+
+
 class Change(NamedTuple):
-    name: str
-    description: str
+    name: RemedyName
     question: Question
     setting: Setting
 
@@ -28,18 +35,13 @@ def changes(question: Question, setting: Setting) -> Iterator[Change]:
     lower, at, upper = question.domain
     narrow = Domain(tidy(at - (at - lower) / 10), at, tidy(at + (upper - at) / 10))
     if narrow.lower < at < narrow.upper:
-        words = f"tighten the bounds tenfold, to [{full(narrow.lower)}, {full(narrow.upper)}]"
-        yield Change("tighter-bounds", words, replace(question, domain=narrow), setting)
-    for encoding, words in (
-        ("centered", "use the centered encoding"),
-        ("indicator", "use indicators"),
-    ):
-        if question.encoding != encoding:
-            yield Change(encoding, words, replace(question, encoding=encoding), setting)
+        yield Change(RemedyName.TIGHTER_BOUNDS, replace(question, domain=narrow), setting)
+    for name in (RemedyName.CENTERED, RemedyName.INDICATOR):
+        if question.encoding != name:
+            yield Change(name, replace(question, encoding=str(name)), setting)
     if at:
         shifted = replace(question, domain=Domain(lower - at, 0.0, upper - at))
-        yield Change("shift", "make x − a the variable, so that a = 0", shifted, setting)
+        yield Change(RemedyName.SHIFT, shifted, setting)
     tight = tightened(setting)
     if (tight.feas_tol, tight.int_tol) != (setting.feas_tol, setting.int_tol):
-        words = f"set both tolerances to {tight.feas_tol:g}"
-        yield Change("tighter-tolerances", words, question, tight)
+        yield Change(RemedyName.TIGHTER_TOLERANCES, question, tight)

@@ -8,11 +8,13 @@ from typing import NamedTuple
 from tolbench.exact.rationals import round_up, tidy
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.case import Case, build
-from tolbench.partition.intervals import Domain, partition
+from tolbench.partition.intervals import Domain
 from tolbench.partition.probes import PROBES
-from tolbench.partition.targets import TARGETS, place
+from tolbench.partition.skips import Skip, position, probe_skip
+from tolbench.partition.targets import TARGETS
+from tolbench.results.case_rows import RowMaker
 from tolbench.results.record import Record
-from tolbench.sweep.batch import Batch, case_record
+from tolbench.verdicts import Verdict
 from tolbench_solvers import Setting, Solver, Tolerances, adapter
 
 RESOLUTION = 1.09
@@ -102,7 +104,7 @@ def _coarse(top: float, lowest: float) -> Iterator[float]:
 class _Prober:
     def __init__(self, handle: Solver, question: Question) -> None:
         self._handle, self._question = handle, question
-        self._batch = Batch(0, handle.name, "", handle.setting, handle.tolerances(), [])
+        self._rows = RowMaker(handle.name, "", handle.setting, handle.tolerances())
         self._passed: set[float] = set()
         self.cases = 0
 
@@ -114,19 +116,18 @@ class _Prober:
             return None
         q = self._question
         eps, delta = q.widths(gap)
-        split = partition(q.formulation, q.domain, eps, delta)
         # `pulled` fails most often, so it goes first and saves the rest.
         probes = sorted(q.probes, key=lambda name: PROBES[name].forces)
         for probe, (name, lure) in product(probes, _CROSSINGS[q.formulation]):
-            target = place(TARGETS[name], split)
-            if target is None or gap < PROBES[probe].smallest_gap:
+            target = position(q.formulation, q.domain, eps, delta, TARGETS[name])
+            if isinstance(target, Skip) or probe_skip(probe, TARGETS[name], gap):
                 continue
             case_model = build(
                 Case(q.formulation, q.encoding, probe, q.domain, eps, delta, name, target, lure)
             )
-            record = case_record(self._batch, "", case_model, self._handle.solve(case_model.model))
+            record = self._rows.for_case(case_model, self._handle.solve(case_model.model))
             self.cases += 1
-            if record.verdict != "correct":
+            if record.verdict != Verdict.CORRECT:
                 return record
         self._passed.add(gap)
         return None

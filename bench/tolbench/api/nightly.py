@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from tolbench.api.hunt import BUDGET, HuntResult, hunt
+from tolbench import defaults
+from tolbench.api.compare import Comparison, compare_runs
+from tolbench.api.hunt import HuntResult, hunt
 from tolbench.api.report import write_report
 from tolbench.api.sweep import SweepResult, run_sweep
 from tolbench.report.comparison import comparison_markdown
-from tolbench.results.compare import Comparison, compare_runs
 from tolbench.results.files import HISTORY, write_atomically
 from tolbench.results.folder import locked, make_room, previous_run
 from tolbench.results.history import history_rows, read_history, write_history
@@ -25,16 +26,34 @@ class NightlyResult:
 
 
 def run_nightly(
-    out: str | Path = "results/nightly",
-    baseline: str | Path = "results/baseline",
+    out: str | Path = defaults.NIGHTLY_RESULTS,
+    baseline: str | Path = defaults.BASELINE,
     *,
-    suite: str | Path = "nightly",
+    suite: str | Path = defaults.NIGHTLY_SUITE,
     solvers: Sequence[str] = (),
     workers: int | None = None,
-    budget: int = BUDGET,
+    budget: int = defaults.HUNT_BUDGET,
     progress: Callable[[int, int], None] | None = None,
 ) -> NightlyResult:
-    """Write sweep/, hunt/, history.csv and comparison.md under `out`. Earlier runs are archived."""
+    """Sweep, hunt, extend the history, and compare with a baseline.
+
+    Args:
+        out: The folder for sweep/, hunt/, history.csv and comparison.md. Earlier runs are archived.
+        baseline: The results folder to compare with.
+        suite: A built-in suite's name, or a TOML file.
+        solvers: Names of solvers that must all run. By default, those of Gurobi, HiGHS and SCIP
+            that can.
+        workers: How many processes solve at once; all cores by default.
+        budget: The most solves for the hunt.
+        progress: Called with the work done and planned.
+
+    Returns:
+        The sweep, the hunt and the comparison.
+
+    Raises:
+        InputError: As for `run_sweep`, or the baseline or history cannot be read.
+        OSError: The folder cannot be written.
+    """
     folder = Path(out)
     sweep_folder, verdict_file = folder / "sweep", folder / "comparison.md"
     with locked(folder):

@@ -12,9 +12,21 @@ from tolbench.results.stored_run import StoredRun, shortfall
 
 
 def publish(folder: str | Path, out: str | Path, *, overwrite: bool = False) -> Path:
-    """Write a results folder at `out` that is safe to publish, and return its path.
+    """Copy a results folder without the solvers whose licences bar publishing.
 
     The text of model files stays behind, since it may be private.
+
+    Args:
+        folder: A finished results folder.
+        out: The folder for the copy.
+        overwrite: Delete any run in `out` first.
+
+    Returns:
+        The path of the copy.
+
+    Raises:
+        InputError: The run is unfinished, damaged or wholly unpublishable, or `out` is taken.
+        OSError: The copy cannot be written.
     """
     run, target = StoredRun.open(folder).public(), Path(out)
     if target.resolve() == run.folder.resolve():

@@ -17,9 +17,18 @@ _FORMATS = {"png": {"Software": None}, "pdf": {"CreationDate": None}}
 
 
 def write_report(folder: str | Path, *, public: bool = False) -> Path:
-    """Report on the results in `folder`, and return the path of report.html.
+    """Write the plots and reports of a results folder.
 
-    `public` leaves out every solver whose licence bars publishing its results.
+    Args:
+        folder: The results folder.
+        public: Leave out every solver whose licence bars publishing its results.
+
+    Returns:
+        The path of report.html.
+
+    Raises:
+        InputError: The folder is missing or damaged.
+        OSError: A file cannot be written.
     """
     run = StoredRun.open(folder)
     with rc_context(RC):

@@ -16,13 +16,13 @@ from tolbench.partition.encodings import ENCODINGS, assignment
 from tolbench.partition.intervals import CONSEQUENCES
 from tolbench.partition.probes import PROBES
 from tolbench.report.reproducer import Reproducer, check_free, write_reproducer
+from tolbench.results.case_rows import record_in_worker
 from tolbench.results.files import CASES, MANIFEST, MODELS
 from tolbench.results.record import Record
 from tolbench.results.stored_run import StoredRun
 from tolbench.runtime.discovery import SolverInfo, find_solvers
 from tolbench.runtime.pool import Pool
-from tolbench.sweep.batch import record_in_worker
-from tolbench.sweep.model_cases import EXACT_SECONDS, ModelCase, sweep_verdict
+from tolbench.sweep.model_cases import EXACT_SECONDS, ModelCase
 from tolbench.verdicts import Verdict
 from tolbench_solvers import Model, Result, Setting, Status, Unsupported
 
@@ -47,7 +47,20 @@ class _Rerun(NamedTuple):
 
 
 def reproduce(folder: str | Path, case_id: str, out: str | Path) -> Reproduction:
-    """Write the reproducer for `case_id` of the results in `folder` into the new folder `out`."""
+    """Solve one stored case again on a fresh handle, and export it for a bug report.
+
+    Args:
+        folder: The results folder.
+        case_id: The case's id in cases.csv.
+        out: A new or empty folder for the reproducer.
+
+    Returns:
+        The reproducer's folder, and whether the recorded answer recurred.
+
+    Raises:
+        InputError: There is no such case, its solver cannot run here, or `out` is taken.
+        OSError: A file cannot be written.
+    """
     run, target = StoredRun.open(folder), Path(out)
     wanted = case_id.strip().lower()
     record = next((r for r in run.records() if r.case_id == wanted), None)
@@ -59,8 +72,6 @@ def reproduce(folder: str | Path, case_id: str, out: str | Path) -> Reproduction
     with Pool() as pool:
         (info,) = find_solvers(pool, [record.solver], [setting])
         try:
-            if setting.name in info.unsupported:
-                raise Unsupported(info.unsupported[setting.name])
             rerun = (_rerun_model if record.model else _rerun_case)(
                 run, record, info, setting, pool
             )
@@ -99,9 +110,18 @@ def _rerun_case(
         raise InputError(
             f"{run.folder / CASES}: unknown encoding, probe or lure in {record.case_id}"
         )
-    shape = record.formulation, record.encoding, record.probe, record.domain
-    place = record.target_name, record.target or 0.0, CONSEQUENCES.index(record.lure)
-    case_model = build(Case(*shape, record.eps or 0.0, record.delta, *place))
+    case = Case(
+        formulation=record.formulation,
+        encoding=record.encoding,
+        probe=record.probe,
+        domain=record.domain,
+        eps=record.eps or 0.0,
+        delta=record.delta,
+        target_name=record.target_name,
+        target=record.target or 0.0,
+        lure=CONSEQUENCES.index(record.lure),
+    )
+    case_model = build(case)
     fresh, result = record_in_worker(pool, info, setting, case_model)
     better = _intended_point(case_model)
     if _recurred(record, fresh):
@@ -138,8 +158,8 @@ def _rerun_model(
     if not digest.isalnum() or not path.is_file():
         raise InputError(f"{run.folder} has no copy of {record.model}; audit the file itself")
     checker = Checker(parse_model(model_text(path), record.model), pool, EXACT_SECONDS)
-    attempt = checker.attempt(info.name, setting, info.tolerances[setting.name])
-    (judged,), reference = checker.judge([attempt])
-    fresh = record._replace(verdict=sweep_verdict(judged.judgement.verdict))
+    answer = checker.solve(info.name, setting, info.tolerances_under(setting))
+    (judged,), reference = checker.judge([answer])
+    fresh = record._replace(verdict=judged.judgement.verdict.in_sweep)
     # The recorded integer values are not kept, so the script checks for the fresh answer.
-    return _Rerun(fresh, checker.model.as_doubles(), attempt.result, reference.point)
+    return _Rerun(fresh, checker.model.as_doubles(), answer.result, reference.point)

@@ -10,6 +10,7 @@ from hashlib import sha256
 from pathlib import Path
 from threading import current_thread
 
+from tolbench import defaults
 from tolbench.errors import InputError
 from tolbench.results.derived import Feed, write_derived_files
 from tolbench.results.files import CASES, REPORT_HTML, REPORT_MARKDOWN
@@ -17,7 +18,7 @@ from tolbench.results.folder import Existing, locked, make_room, previous_run
 from tolbench.results.journal import Journal, Sink, Solved
 from tolbench.results.manifest import Manifest, new_manifest, now
 from tolbench.results.summary import Summary
-from tolbench.runtime.discovery import DEFAULT_SOLVERS, SolverInfo, find_solvers, known_solvers
+from tolbench.runtime.discovery import SolverInfo, find_solvers, known_solvers
 from tolbench.runtime.pool import Pool, cores
 from tolbench.sweep.batch import Batch
 from tolbench.sweep.cluster import connect, run_on_cluster
@@ -45,15 +46,26 @@ class SweepResult:
         return self.summary
 
 
-def plan_sweep(suite: str | Path = "default", *, solvers: Sequence[str] = ()) -> Manifest:
-    """What `run_sweep` would do: the cases planned and skipped per solver. Nothing is written."""
+def plan_sweep(suite: str | Path = defaults.SUITE, *, solvers: Sequence[str] = ()) -> Manifest:
+    """Count what `run_sweep` would do. Nothing is solved or written.
+
+    Args:
+        suite: A built-in suite's name, or a TOML file.
+        solvers: Names of solvers that must all run, in place of the suite's.
+
+    Returns:
+        The cases planned and skipped on each solver.
+
+    Raises:
+        InputError: The suite is not valid or too large, or a named solver cannot run.
+    """
     with Pool() as pool:
         return _plan(load_suite(suite), solvers, pool)[0]
 
 
 def run_sweep(
-    suite: str | Path = "default",
-    out: str | Path = "results",
+    suite: str | Path = defaults.SUITE,
+    out: str | Path = defaults.RESULTS,
     *,
     solvers: Sequence[str] = (),
     workers: int | None = None,
@@ -62,10 +74,26 @@ def run_sweep(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> SweepResult:
-    """Run `suite` into the folder `out`, or resume the same run there.
+    """Run a suite into a results folder, or resume the same run there.
 
-    `existing` says what to do with any other run in `out`; "overwrite" also restarts this one.
-    `progress` is called with the cases done and planned.
+    Args:
+        suite: A built-in suite's name, or a TOML file.
+        out: The results folder.
+        solvers: Names of solvers that must all run, in place of the suite's.
+        workers: How many processes solve at once; all cores by default.
+        report: Whether to write the plots and reports.
+        existing: What to do with another run in `out`: "refuse", "archive" or "overwrite".
+            "overwrite" also restarts this one.
+        scheduler: The address of a Dask scheduler to send the batches to.
+        progress: Called with the cases done and planned.
+
+    Returns:
+        The folder, its manifest and what its cases add up to.
+
+    Raises:
+        InputError: The suite is not valid or too large, a named solver cannot run, or `out` is
+            taken.
+        OSError: The folder cannot be written. Finished batches are kept.
     """
     if workers is not None and not 1 <= workers <= MOST_WORKERS:
         raise InputError(f"workers must be between 1 and {MOST_WORKERS}, not {workers}")
@@ -117,7 +145,7 @@ def _run_locally(pool: Pool, folder: Path, planned: Iterator[Batch], sink: Sink)
 
 def _plan(suite: Suite, named: Sequence[str], pool: Pool) -> tuple[Manifest, list[SolverInfo]]:
     names = known_solvers(named) or suite.solvers
-    check_size(suite, len(names or DEFAULT_SOLVERS))
+    check_size(suite, len(names or defaults.SOLVERS))
     settings = list(suite.settings.values())
     found = find_solvers(pool, names, settings)
     usable = [info for info in found if not info.unavailable]

@@ -1,25 +1,14 @@
-"""Edits the rows of a model, and describes the edit."""
+"""Edits the rows of a model."""
 
 from collections.abc import Iterator
 from math import inf
-from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.audit.weak_rows import WeakRow, all_rows
+from tolbench.audit.findings import Edit, Repair, Scope, Weakness, WeakRow
+from tolbench.audit.weak_rows import all_rows
 from tolbench.exact.ranges import RowSide, row_sides
-from tolbench.explain.rows import row_lines
 from tolbench_solvers import Model, Row
-
-
-class Repair(NamedTuple):
-    """`rows` are the changed rows in LP syntax."""
-
-    kind: str
-    description: str
-    rows: list[str]
-    model: Model[mpq]
-    keeps_optimum: bool
 
 
 class Editor:
@@ -28,14 +17,14 @@ class Editor:
     def __init__(self, model: Model[mpq]) -> None:
         self.model, self._rows = model, all_rows(model)
         self._edits: dict[int, dict[int, RowSide]] = {}
-        self.notes: list[str] = []
+        self._made: list[Edit] = []
 
     def half(self, switch: WeakRow) -> RowSide:
         return self._halves(switch.row)[switch.sign]
 
-    def put(self, switch: WeakRow, half: RowSide, note: str) -> None:
+    def put(self, switch: WeakRow, half: RowSide, value: mpq) -> None:
         self._edits[switch.row] = self._halves(switch.row) | {switch.sign: half}
-        self.notes.append(f"{note} in {self._rows[switch.row].name}")
+        self._made.append(Edit(self._rows[switch.row].name, switch.kind, value))
 
     def _halves(self, index: int) -> dict[int, RowSide]:
         return self._edits.get(index) or {half.sign: half for half in row_sides(self._rows[index])}
@@ -51,8 +40,8 @@ class Editor:
             sides = (-inf, limit) if sign > 0 else (-limit, inf)
             yield Row(name, tuple(kept), tuple(kept.values()), *sides)
 
-    def repair(self, kind: str, lead: str, keeps_optimum: bool) -> Repair | None:
-        if not self.notes:
+    def repair(self, kind: Weakness, scope: Scope) -> Repair | None:
+        if not self._made:
             return None
         model, plain = self.model, len(self.model.rows)
         changed = model._replace(
@@ -63,12 +52,9 @@ class Editor:
                 for row in self._new_rows(index)
             ),
         )
-        texts = []
-        for index in sorted(self._edits):
-            guard = model.indicators[index - plain] if index >= plain else None
-            texts += [
-                line for row in self._new_rows(index) for line in row_lines(model, row, guard)
-            ]
-        more = f", and {len(self.notes) - 4} more" if len(self.notes) > 4 else ""
-        description = f"{lead}: {', '.join(self.notes[:4])}{more}."
-        return Repair(kind, description, texts, changed, keeps_optimum)
+        rows = [
+            (row, model.indicators[index - plain] if index >= plain else None)
+            for index in sorted(self._edits)
+            for row in self._new_rows(index)
+        ]
+        return Repair(kind, scope, edits=self._made, rows=rows, model=changed)

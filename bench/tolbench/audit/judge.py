@@ -1,138 +1,115 @@
 """The verdict on one solver's answer to a user's model."""
 
 from collections.abc import Sequence
-from enum import StrEnum
-from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.exact.engine import ExactResult, rounded_point
+from tolbench.causes import cause_of_accepting, cause_of_missing
+from tolbench.exact.points import is_point, rounded_point
 from tolbench.exact.rationals import ONE, ZERO
-from tolbench.exact.residuals import Residual, as_loaded, residuals, worst_excess
-from tolbench.partition.judge import is_point
-from tolbench.verdicts import Cause
+from tolbench.exact.residuals import Residual, as_loaded, excess_as_double, residuals, worst_excess
+from tolbench.exact.result import ExactResult, ExactStatus
+from tolbench.verdicts import Cause, Judgement, Verdict
 from tolbench_solvers import Model, Result, Status, Tolerances
 
 _USUAL_TOLERANCE = mpq(1, 10**6)
 _TIE = mpq(1, 10**9)
 
 
-class RunVerdict(StrEnum):
-    SOUND = "sound"
-    IMPOSSIBLE = "impossible"
-    WRONG_COST = "wrong_cost"
-    SUBOPTIMAL = "suboptimal"
-    FALSE_INFEASIBLE = "false_infeasible"
-    FALSE_UNBOUNDED = "false_unbounded"
-    UNDECIDED = "undecided"
-    SOLVER_ERROR = "solver_error"
-    TIMEOUT = "timeout"
-    CRASH = "crash"
-
-
-LEAKED = (RunVerdict.IMPOSSIBLE, RunVerdict.WRONG_COST)
-PROVEN_WRONG = (
-    *LEAKED,
-    RunVerdict.SUBOPTIMAL,
-    RunVerdict.FALSE_INFEASIBLE,
-    RunVerdict.FALSE_UNBOUNDED,
-)
-
-
-class Judgement(NamedTuple):
-    verdict: RunVerdict
-    cause: Cause = Cause.NONE
-    violation: float | None = None
-    """The answer's worst residual over its tolerance."""
+LEAKED = (Verdict.IMPOSSIBLE, Verdict.WRONG_COST)
 
 
 def judge_answer(
     model: Model[mpq],
     result: Result,
     tolerances: Tolerances,
-    plan: ExactResult | None,
+    completion: ExactResult | None,
     reference: ExactResult,
 ) -> Judgement:
-    """`plan` is the answer's integers priced exactly; `reference` is the best that is known."""
+    """`completion` completes the answer's integers; `reference` is the best known."""
     if result.status is Status.TIMEOUT:
-        return Judgement(RunVerdict.TIMEOUT)
+        return Judgement(Verdict.TIMEOUT)
     loaded = as_loaded(model.as_doubles(), tolerances)
     if result.status is Status.INFEASIBLE:
         if reference.point is not None:
             return Judgement(
-                RunVerdict.FALSE_INFEASIBLE, _missed_cause(loaded, reference, tolerances)
+                Verdict.FALSE_INFEASIBLE, _missing_cause(loaded, reference, tolerances)
             )
         return Judgement(
-            RunVerdict.SOUND if reference.status == "infeasible" else RunVerdict.UNDECIDED
+            Verdict.SOUND if reference.status is ExactStatus.INFEASIBLE else Verdict.UNDECIDED
         )
     if result.status is Status.UNBOUNDED:
-        if reference.status in ("optimal", "infeasible"):
+        if reference.status in (ExactStatus.OPTIMAL, ExactStatus.INFEASIBLE):
             # No point or ray comes with this status, so there are no residuals to name a cause.
             return Judgement(
-                RunVerdict.FALSE_UNBOUNDED, Cause.ROUNDING if result.dropped else Cause.NONE
+                Verdict.FALSE_UNBOUNDED, Cause.ROUNDING if result.dropped else Cause.NONE
             )
         return Judgement(
-            RunVerdict.SOUND if reference.status == "unbounded" else RunVerdict.UNDECIDED
+            Verdict.SOUND if reference.status is ExactStatus.UNBOUNDED else Verdict.UNDECIDED
         )
     values = result.values
     if (
         result.status is Status.ERROR
         or values is None
-        or plan is None
+        or completion is None
         or not is_point(values, loaded)
     ):
-        return Judgement(RunVerdict.SOLVER_ERROR)
+        return Judgement(Verdict.SOLVER_ERROR)
 
     found = residuals(loaded, list(map(mpq, values)), tolerances)
-    verdict = _verdict_on_plan(model, values, result.objective, tolerances, plan, reference)
+    verdict = _verdict_on_assignment(
+        model, values, result.objective, tolerances, completion, reference
+    )
     if verdict in LEAKED:
-        cause = _leak_cause(model, loaded, values, found, tolerances)
-    elif verdict is RunVerdict.SUBOPTIMAL:
+        cause = _accepting_cause(loaded, values, found, tolerances)
+    elif verdict is Verdict.SUBOPTIMAL:
         close = reference.objective is not None and result.objective is not None
         close = (
             close
             and abs(float(reference.objective or 0) - (result.objective or 0)) <= tolerances.row
         )
-        cause = Cause.FEASIBILITY if close else _missed_cause(loaded, reference, tolerances)
+        cause = _missing_cause(loaded, reference, tolerances, close)
     else:
         cause = Cause.NONE
-    return Judgement(verdict, cause, float(min(worst_excess(found), mpq(10**300))))
+    return Judgement(verdict, cause, excess_as_double(worst_excess(found)))
 
 
-def is_better(model: Model[mpq], rival: ExactResult, plan: ExactResult) -> bool:
-    """Whether `rival` beats `plan` by more than a billionth of the costs in which they differ."""
-    if rival.status == "unbounded":
+def is_better(model: Model[mpq], rival: ExactResult, completion: ExactResult) -> bool:
+    """Whether `rival` wins by more than a billionth of the costs in which the two differ."""
+    if rival.status is ExactStatus.UNBOUNDED:
         return True
-    if rival.point is None or plan.point is None:
+    if rival.point is None or completion.point is None:
         return False
-    changes = [c * (a - b) for c, a, b in zip(model.costs, plan.point, rival.point, strict=True)]
+    changes = [
+        c * (a - b) for c, a, b in zip(model.costs, completion.point, rival.point, strict=True)
+    ]
     gain = sum(changes, ZERO) * (-1 if model.maximize else 1)
     return gain > _TIE * sum(map(abs, changes), _unit(model))
 
 
-def _verdict_on_plan(
+def _verdict_on_assignment(
     model: Model[mpq],
     values: Sequence[float],
     reported: float | None,
     tolerances: Tolerances,
-    plan: ExactResult,
+    completion: ExactResult,
     reference: ExactResult,
-) -> RunVerdict:
-    if plan.status == "infeasible" or reference.status == "infeasible":
-        return RunVerdict.IMPOSSIBLE
-    if "unbounded" in (plan.status, reference.status):
-        return RunVerdict.SUBOPTIMAL
-    if plan.objective is None or plan.point is None:
-        return RunVerdict.UNDECIDED
+) -> Verdict:
+    if completion.status is ExactStatus.INFEASIBLE or reference.status is ExactStatus.INFEASIBLE:
+        return Verdict.IMPOSSIBLE
+    if ExactStatus.UNBOUNDED in (completion.status, reference.status):
+        return Verdict.SUBOPTIMAL
+    if completion.objective is None or completion.point is None:
+        return Verdict.UNDECIDED
     if reported is None or not abs(reported) < float("inf"):
-        return RunVerdict.SOLVER_ERROR
-    objective_error = (plan.objective - mpq(reported)) * (-1 if model.maximize else 1)
-    if abs(objective_error) > _noise(model, values, plan.point, tolerances):
+        return Verdict.SOLVER_ERROR
+    objective_error = (completion.objective - mpq(reported)) * (-1 if model.maximize else 1)
+    if abs(objective_error) > _noise(model, values, completion.point, tolerances):
         if objective_error < 0:
-            return RunVerdict.SUBOPTIMAL
-        # Only a proof rules out that some other point of this plan reaches the reported value.
-        return RunVerdict.WRONG_COST if plan.status == "optimal" else RunVerdict.UNDECIDED
-    return RunVerdict.SUBOPTIMAL if is_better(model, reference, plan) else RunVerdict.SOUND
+            return Verdict.SUBOPTIMAL
+        # Only a proof rules out that another point with these integers reaches the reported value.
+        return Verdict.WRONG_COST if completion.status is ExactStatus.OPTIMAL else Verdict.UNDECIDED
+    return Verdict.SUBOPTIMAL if is_better(model, reference, completion) else Verdict.SOUND
 
 
 def _unit(model: Model[mpq]) -> mpq:
@@ -143,7 +120,7 @@ def _unit(model: Model[mpq]) -> mpq:
 def _noise(
     model: Model[mpq], values: Sequence[float], exact: Sequence[mpq], tolerances: Tolerances
 ) -> mpq:
-    """How far a reported objective may be from the plan's true cost and still be the same answer.
+    """How far a reported objective may be from the true one and still be the same answer.
 
     It must be small against the whole objective and against the terms that moved, so that a large
     fixed cost or offset cannot hide a real difference.
@@ -158,31 +135,18 @@ def _noise(
     return tolerance * slack + whole / 10**12
 
 
-def _beyond_noise(found: list[Residual]) -> list[Residual]:
-    return [residual for residual in found if residual.violation > residual.noise]
-
-
-def _leak_cause(
-    model: Model[mpq],
-    loaded: Model[float],
-    values: Sequence[float],
-    found: list[Residual],
-    tolerances: Tolerances,
+def _accepting_cause(
+    loaded: Model[float], values: Sequence[float], found: list[Residual], tolerances: Tolerances
 ) -> Cause:
-    if worst_excess(found) > 1:
-        return Cause.BEYOND_TOLERANCE
-    after = _beyond_noise(residuals(loaded, rounded_point(model, values), tolerances))
-    if not after:
-        return Cause.ROUNDING
-    before = worst_excess([residual for residual in found if residual.kind != "integrality"])
-    return Cause.INTEGRALITY if worst_excess(after) > min(ONE, 2 * before) else Cause.FEASIBILITY
+    after = residuals(loaded, rounded_point(loaded, values), tolerances)
+    # The continuous values were computed in doubles, so they get the last bit.
+    agrees = worst_excess(found) <= 1 and all(r.violation <= r.noise for r in after)
+    return cause_of_accepting(loaded_model_agrees=agrees, as_returned=found, when_rounded=after)
 
 
-def _missed_cause(loaded: Model[float], reference: ExactResult, tolerances: Tolerances) -> Cause:
-    """A solver may miss the better point only if the numbers that it loaded exclude it."""
-    if (
-        reference.point is not None
-        and worst_excess(residuals(loaded, reference.point, tolerances)) > 1
-    ):
-        return Cause.ROUNDING
-    return Cause.BEYOND_TOLERANCE
+def _missing_cause(
+    loaded: Model[float], reference: ExactResult, tolerances: Tolerances, close: bool = False
+) -> Cause:
+    better = reference.point
+    excluded = better is not None and worst_excess(residuals(loaded, better, tolerances)) > 1
+    return cause_of_missing(loaded_model_agrees=excluded, loss_within_tolerance=close)

@@ -5,13 +5,13 @@ from math import floor
 
 from gmpy2 import mpq
 
-from tolbench.audit.editor import Editor, Repair
+from tolbench.audit.editor import Editor
+from tolbench.audit.findings import Repair, Scope, Weakness, WeakRow
 from tolbench.audit.smallest_m import smallest_ms
-from tolbench.audit.weak_rows import WeakRow, step_of, weak_rows
-from tolbench.exact.engine import ExactResult
+from tolbench.audit.weak_rows import step_of, weak_rows
 from tolbench.exact.ranges import RowSide
 from tolbench.exact.rationals import ZERO, round_up
-from tolbench.formatting import short
+from tolbench.exact.result import ExactResult
 from tolbench_solvers import Kind, Model, Tolerances
 
 _EPS_MARGIN = 4
@@ -31,22 +31,23 @@ def repairs(
     switches, leaked = weak_rows(model, tolerances, implicated), max(implicated.values(), default=0)
     tightened = smallest_ms(model, switches, tolerances, reference, leaked, seconds)
     base = tightened.model if tightened else model
-    lead = "With those Ms, also widen the gaps" if tightened else "Widen the gaps"
-    widened = _safe_gaps(base, weak_rows(base, tolerances, implicated), lead)
+    widened = _safe_gaps(base, weak_rows(base, tolerances, implicated))
+    if widened and tightened:
+        widened = widened._replace(follows_smaller_ms=True)
     return [repair for repair in (tightened, widened) if repair]
 
 
-def _safe_gaps(model: Model[mpq], switches: list[WeakRow], lead: str) -> Repair | None:
+def _safe_gaps(model: Model[mpq], switches: list[WeakRow]) -> Repair | None:
     editor, equivalent = Editor(model), True
     for switch in switches:
         terms, limit, sign = editor.half(switch)
-        if switch.kind == "near_miss" and (step := step_of(model, terms)):
+        if switch.kind is Weakness.NEAR_MISS and (step := step_of(model, terms)):
             scaled = RowSide(
                 {j: c / step for j, c in terms.items()}, mpq(floor(limit / step)), sign
             )
             if scaled != (terms, limit, sign):
-                editor.put(switch, scaled, f"divide by the common step {float(step):.12g}")
-        elif switch.kind == "epsilon":
+                editor.put(switch, scaled, step)
+        elif switch.kind is Weakness.EPSILON:
             binaries = [j for j in terms if model.variables[j].kind is Kind.BINARY]
             on = switch.column if switch.state and switch.column in binaries else None
             in_force = limit - (ZERO if on is None else terms[on])
@@ -62,8 +63,6 @@ def _safe_gaps(model: Model[mpq], switches: list[WeakRow], lead: str) -> Repair 
                 terms, limit = terms | {j: terms[j] - shift for j in binaries}, limit - shift
             else:
                 terms = terms | {on: terms[on] + shift}
-            editor.put(
-                switch, RowSide(terms, limit, sign), f"ε = {short(float(switch.eps + shift))}"
-            )
-    effect = "which loses no plan" if equivalent else "which rules out values inside them"
-    return editor.repair("epsilon", f"{lead}, {effect}", equivalent)
+            editor.put(switch, RowSide(terms, limit, sign), switch.eps + shift)
+    scope = Scope.EVERY_FEASIBLE if equivalent else Scope.OUTSIDE_THE_GAPS
+    return editor.repair(Weakness.EPSILON, scope)

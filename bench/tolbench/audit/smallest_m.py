@@ -4,21 +4,18 @@ from time import monotonic
 
 from gmpy2 import mpq
 
-from tolbench.audit.editor import Editor, Repair
-from tolbench.audit.weak_rows import WeakRow
-from tolbench.exact.engine import ExactResult, fix_integers, solve_exactly
+from tolbench.audit.editor import Editor
+from tolbench.audit.findings import Repair, Scope, Weakness, WeakRow
+from tolbench.exact.engine import solve_exactly
+from tolbench.exact.points import Point, fix_integers, objective_row
 from tolbench.exact.ranges import RowSide, implied_ranges, largest
 from tolbench.exact.rationals import ONE, ZERO, double_at_least, round_up, tidy
-from tolbench.exact.z3_queries import Point
-from tolbench_solvers import Model, Row, Tolerances
+from tolbench.exact.result import ExactResult, ExactStatus
+from tolbench_solvers import Model, Tolerances
 
 _WORTHWHILE = mpq(9, 10)
 _SMALL_LEAK = mpq(1, 10)
-_SCOPES = (
-    "Use the smallest M found that keeps every feasible plan",
-    "Use the smallest M found that keeps every optimal plan of this data",
-    "No small M is provably valid, so give each row a real limit. This M keeps the best plan",
-)
+_SCOPES = (Scope.EVERY_FEASIBLE, Scope.EVERY_OPTIMAL, Scope.THE_BEST_FOUND)
 
 
 def _decimal(value: mpq, digits: int) -> mpq:
@@ -29,7 +26,7 @@ def _decimal(value: mpq, digits: int) -> mpq:
 
 
 class _Reach:
-    """The most that part of a row can be while its switch is open: proved by z3 while time
+    """The most that part of a row can be while its switch is open: proved exactly while time
     lasts, and otherwise by propagating bounds."""
 
     def __init__(self, model: Model[mpq], seconds: float) -> None:
@@ -46,17 +43,15 @@ class _Reach:
                 variables=tuple(variables), costs=costs, offset=0.0, maximize=True
             )
             answer = solve_exactly(question, left / 2)
-            if answer.status in ("optimal", "infeasible"):
+            if answer.status in (ExactStatus.OPTIMAL, ExactStatus.INFEASIBLE):
                 return floor_ if answer.objective is None else answer.objective
-            if answer.status != "unbounded":
+            if answer.status is not ExactStatus.UNBOUNDED:
                 self._deadline = 0.0
         return largest(terms.items(), self._ranges)
 
 
 def _as_good_as(model: Model[mpq], objective: mpq) -> Model[mpq]:
-    sign, columns = -1 if model.maximize else 1, range(len(model.costs))
-    costs, cap = [sign * c for c in model.costs], sign * (objective - mpq(model.offset))
-    return model._replace(rows=(*model.rows, Row("", tuple(columns), tuple(costs), upper=cap)))
+    return model._replace(rows=(*model.rows, objective_row(model, objective)))
 
 
 def _reaches(model: Model[mpq], reference: ExactResult, seconds: float) -> list[tuple[int, _Reach]]:
@@ -71,12 +66,14 @@ def _reaches(model: Model[mpq], reference: ExactResult, seconds: float) -> list[
 def _leanest(
     model: Model[mpq], reference: ExactResult, gates: list[RowSide], seconds: float
 ) -> Point | None:
-    """The best plan, carrying no more through `gates` than it must."""
+    """The best solution, carrying no more through `gates` than it must."""
     if reference.objective is None or reference.point is None:
         return None
     load = tuple(sum((g.terms.get(j, ZERO) for g in gates), ZERO) for j in range(len(model.costs)))
-    plan = fix_integers(_as_good_as(model, reference.objective), reference.point)
-    return solve_exactly(plan._replace(costs=load, maximize=False), seconds, reference.point).point
+    assignment = fix_integers(_as_good_as(model, reference.objective), reference.point)
+    return solve_exactly(
+        assignment._replace(costs=load, maximize=False), seconds, reference.point
+    ).point
 
 
 def smallest_ms(
@@ -88,7 +85,7 @@ def smallest_ms(
     seconds: float,
 ) -> Repair | None:
     """`leaked` is the most that a wrong answer passed through a shut row; 0 if none did."""
-    if not (switches := [switch for switch in switches if switch.kind == "big_m"]):
+    if not (switches := [switch for switch in switches if switch.kind is Weakness.BIG_M]):
         return None
     editor, reaches, widest_scope = Editor(model), _reaches(model, reference, seconds), 0
     gates = [editor.half(switch) for switch in switches]
@@ -115,5 +112,5 @@ def smallest_ms(
             widest_scope = max(widest_scope, scope)
             new_weight, new_limit = (m, shut + m) if weight > 0 else (-m, limit)
             half = RowSide(terms | {switch.column: new_weight}, new_limit, sign)
-            editor.put(switch, half, f"M = {float(m):.12g}")
-    return editor.repair("big_m", _SCOPES[widest_scope], True)
+            editor.put(switch, half, m)
+    return editor.repair(Weakness.BIG_M, _SCOPES[widest_scope])

@@ -1,38 +1,28 @@
-"""Which rows let a wrong plan through, told in the model's own names."""
+"""Which rows let a wrong answer through."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from math import inf
 from time import monotonic
-from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.exact.engine import ExactResult, fix_integers, rounded_point
+from tolbench.audit.findings import SwitchValue, Violation
+from tolbench.exact.engine import find_point
+from tolbench.exact.points import Point, fix_integers, objective_row, rounded_point
 from tolbench.exact.rationals import ONE, ZERO
-from tolbench.exact.residuals import Residual, objective_value, residuals, row_residual
-from tolbench.exact.z3_queries import OutOfTime, Point, satisfy
-from tolbench.formatting import listed, short
+from tolbench.exact.residuals import Requirement, Residual, objective_value, residuals, row_residual
+from tolbench.exact.result import ExactResult
 from tolbench_solvers import Kind, Model, Row, Tolerances, Variable
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
 
-_MOST_SUSPECTS = 30
+_MOST_CANDIDATES = 30
 _MOST_NAMED = 3
-
-
-class Violation(NamedTuple):
-    """`amount` is by how much `row` is broken once the integers are rounded, in the row's units."""
-
-    row: str
-    switch: str | None
-    amount: float
-    sentence: str
 
 
 def find_violations(
     model: Model[mpq],
     values: Sequence[float],
-    plan: ExactResult,
+    completion: ExactResult,
     tolerances: Tolerances,
     seconds: float,
 ) -> list[Violation]:
@@ -46,26 +36,19 @@ def find_violations(
     either_ors = list(_broken_either_ors(model, point, tolerances))
     if either_ors:
         broken = [(row, r) for row, r in broken if r.violation > r.noise]
-    suspects = broken[:_MOST_SUSPECTS]
-    with suppress(OutOfTime):
-        suspects = _needed(fixed, rows, suspects, point, plan, monotonic() + seconds)
-    culprits = [_describe(model, row, residual, values, point) for row, residual in suspects]
-    return (either_ors + culprits)[:_MOST_NAMED]
+    candidates = broken[:_MOST_CANDIDATES]
+    candidates = _needed(fixed, rows, candidates, point, completion, monotonic() + seconds)
+    violations = [_describe(model, row, residual, values, point) for row, residual in candidates]
+    return (either_ors + violations)[:_MOST_NAMED]
 
 
 def _broken_either_ors(
     model: Model[mpq], point: Point, tolerances: Tolerances
 ) -> Iterator[Violation]:
     semis = {v.name for v in model.variables if v.kind in SEMI_KINDS}
-    for kind, name, violation, *_ in residuals(model, point, tolerances):
-        amount = short(float(violation))
-        if kind == "sos":
-            sentence = f"The SOS {name} has a member at {amount} that should be 0."
-        elif kind == "bound" and name in semis:
-            sentence = f"{name} should be 0 or within its bounds, and misses by {amount}."
-        else:
-            continue
-        yield Violation(name, None, float(violation), sentence)
+    for r in residuals(model, point, tolerances):
+        if r.kind is Requirement.SOS or (r.kind is Requirement.BOUND and r.name in semis):
+            yield Violation(r.kind, r.name, float(r.violation), float(r.tolerance))
 
 
 def _bounds_as_row(column: int, variable: Variable[mpq]) -> Row[mpq] | None:
@@ -76,31 +59,32 @@ def _bounds_as_row(column: int, variable: Variable[mpq]) -> Row[mpq] | None:
 def _needed(
     fixed: Model[mpq],
     rows: list[Row[mpq]],
-    suspects: list[tuple[Row[mpq], Residual]],
+    candidates: list[tuple[Row[mpq], Residual]],
     point: Point,
-    plan: ExactResult,
+    completion: ExactResult,
     deadline: float,
 ) -> list[tuple[Row[mpq], Residual]]:
-    """Drop suspects, least broken first, while the rest still rule the answer out."""
-    sign = -1 if fixed.maximize else 1
-    cap = None
-    if plan.objective is not None:
-        halfway = (plan.objective + objective_value(fixed, point)) / 2
-        cap = sign * (halfway - mpq(fixed.offset))
+    """Drop candidates, least broken first, while the rest still rule the answer out."""
+    if completion.objective is not None:
+        halfway = (completion.objective + objective_value(fixed, point)) / 2
+        rows = [*rows, objective_row(fixed, halfway)]
     free: tuple[Variable[mpq], ...] = tuple(
         v if v.kind in SEMI_KINDS or v.lower == v.upper == value else Variable(v.name, -inf, inf)
         for v, value in zip(fixed.variables, point, strict=True)
     )
     # A dropped row is widened to admit the point, which keeps the model bounded.
-    base = fixed._replace(variables=free, costs=tuple(sign * cost for cost in fixed.costs))
+    base = fixed._replace(variables=free)
     current = {id(row): row for row in rows}
     needed = []
-    for row, residual in reversed(suspects):
+    for row, residual in reversed(candidates):
         current[id(row)] = _widened(row, point)
-        if satisfy(base._replace(rows=tuple(current.values())), deadline, cap) is not None:
+        found = find_point(base._replace(rows=tuple(current.values())), deadline - monotonic())
+        if not found.is_decided:
+            return candidates
+        if found.point is not None:
             current[id(row)] = row
             needed.append((row, residual))
-    return needed[::-1] or suspects
+    return needed[::-1] or candidates
 
 
 def _widened(row: Row[mpq], point: Point) -> Row[mpq]:
@@ -127,21 +111,17 @@ def _describe(
     others = sorted(others, key=lambda j: -abs(weights[j] * point[j]))[:_MOST_NAMED]
     shown = [j for j in others if point[j]]
     shown = shown or [j for j in others if variables[j].kind is not Kind.BINARY]
-    where = listed([f"{variables[j].name} = {float(point[j]):.9g}" for j in shown])
-    sentence = f"Row {row.name} is broken by {amount:.6g}" + (f", with {where}" if where else "")
+    named = tuple((variables[j].name, float(point[j])) for j in shown)
+    violation = Violation(Requirement.ROW, row.name, amount, float(residual.tolerance), named)
     if switch is None:
-        name = None
-    else:
-        name, state = variables[switch].name, str(point[switch])
-        if variables[switch].kind is Kind.BINARY:
-            state = "on" if point[switch] else "off"
-        sentence += f", while {name} reads {state}"
-        if carried.get(switch, ZERO) * 2 >= residual.violation:
-            fraction = abs(float(mpq(values[switch]) - point[switch]))
-            sentence += (
-                f": it is really {short(fraction)} from {point[switch]}, "
-                f"and its coefficient of {float(abs(weights[switch])):.9g} lets that much pass"
-            )
-            return Violation(row.name, name, amount, sentence + ".")
-    allowance = f"; the solver allows this row {short(float(residual.tolerance))}."
-    return Violation(row.name, name, amount, sentence + allowance)
+        return violation
+    return violation._replace(
+        switch=SwitchValue(
+            name=variables[switch].name,
+            is_binary=variables[switch].kind is Kind.BINARY,
+            rounded=int(point[switch]),
+            fraction=abs(float(mpq(values[switch]) - point[switch])),
+            coefficient=float(abs(weights.get(switch, ZERO))),
+            leaks=carried.get(switch, ZERO) * 2 >= residual.violation,
+        )
+    )

@@ -4,18 +4,16 @@ A large coefficient alone is not enough: the rest of the row must be able to use
 """
 
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
 from math import floor, gcd, lcm
 from time import monotonic
-from typing import Literal, NamedTuple
 
 from gmpy2 import mpq
 
+from tolbench.audit.findings import Weakness, WeakRow
+from tolbench.exact.engine import find_point
 from tolbench.exact.ranges import Range, RowSide, implied_ranges, largest, row_sides
 from tolbench.exact.rationals import ONE, ROUNDOFF, ZERO
 from tolbench.exact.residuals import row_slack
-from tolbench.exact.z3_queries import OutOfTime, satisfy
-from tolbench.formatting import short
 from tolbench_solvers import Kind, Model, Row, Tolerances
 from tolbench_solvers.model import INTEGRAL_KINDS
 
@@ -23,23 +21,6 @@ _MATERIAL_UNITS = mpq(1, 10)
 _MATERIAL_SHARE = mpq(1, 1000)
 _MOST_PER_ROW = 8
 _SEARCH_SECONDS = 2.0
-
-
-class WeakRow(NamedTuple):
-    """A weak spot on one side of a row. `row` counts through the rows, then the indicators.
-
-    `big_m`: `slack` can pass while `column` is `state`, which should hold the row shut.
-    `epsilon`: while `column` is `state`, the row stops `eps` short of a round number.
-    `near_miss`: an integer point breaks the row by only `eps`.
-    """
-
-    kind: Literal["big_m", "epsilon", "near_miss"]
-    row: int
-    sign: int
-    slack: mpq
-    column: int | None = None
-    state: int = 0
-    eps: mpq = ZERO
 
 
 def all_rows(model: Model[mpq]) -> list[Row[mpq]]:
@@ -65,17 +46,6 @@ def step_of(model: Model[mpq], terms: dict[int, mpq]) -> mpq | None:
     if not weights or any(model.variables[j].kind not in INTEGRAL_KINDS for j in terms):
         return None
     return mpq(gcd(*(w.numerator for w in weights)), lcm(*(w.denominator for w in weights)))
-
-
-def warning(model: Model[mpq], row: Row[mpq], switch: WeakRow) -> str:
-    slack, eps = short(float(switch.slack)), short(float(switch.eps))
-    if switch.column is None:
-        return f"Row {row.name} refuses a point that misses by {eps}, but tolerance covers {slack}."
-    reads = f"{model.variables[switch.column].name} reads {'on' if switch.state else 'off'}"
-    if switch.kind == "big_m":
-        m = float(abs(row.coefficients[row.columns.index(switch.column)]))
-        return f"Row {row.name}: with M = {m:.12g}, up to {slack} can pass while {reads}."
-    return f"Row {row.name}: while {reads} it relies on ε = {eps}, but tolerance covers {slack}."
 
 
 def _shortfall(limit: mpq, size: mpq) -> mpq | None:
@@ -140,7 +110,7 @@ class _Side:
                 material |= pressure is not None and leak >= _MATERIAL_SHARE * pressure
             if material or (self.implicated and self.rest and column in self.binaries):
                 passing = leak if pressure is None else min(leak, pressure)
-                yield WeakRow("big_m", *self.place, passing, column, int(weight > 0))
+                yield WeakRow(Weakness.BIG_M, *self.place, passing, column, int(weight > 0))
 
     def epsilons(self) -> Iterator[WeakRow]:
         if not self.rest or not (self.binaries or self.guard or self.implicated):
@@ -154,7 +124,7 @@ class _Side:
             eps = _shortfall(in_force, size)
             binding = reach is None or reach > in_force
             if eps and binding and (eps <= 2 * self.slack or self.implicated):
-                yield WeakRow("epsilon", *self.place, self.slack, column, state, eps)
+                yield WeakRow(Weakness.EPSILON, *self.place, self.slack, column, state, eps)
 
     def near_miss(self, deadline: float) -> list[WeakRow]:
         terms, limit = self.half.terms, self.half.limit
@@ -165,8 +135,7 @@ class _Side:
         first = (floor(limit / step) + 1) * step
         window = Row("", tuple(range(len(terms))), weights, first, limit + self.slack)
         alone = Model(tuple(self.model.variables[j] for j in terms), weights, (window,))
-        with suppress(OutOfTime):
-            if point := satisfy(alone, min(deadline, monotonic() + _SEARCH_SECONDS / 4)):
-                miss = sum((w * v for w, v in zip(weights, point, strict=True)), -limit)
-                return [WeakRow("near_miss", *self.place, self.slack, eps=miss)]
+        if point := find_point(alone, min(deadline - monotonic(), _SEARCH_SECONDS / 4)).point:
+            miss = sum((w * v for w, v in zip(weights, point, strict=True)), -limit)
+            return [WeakRow(Weakness.NEAR_MISS, *self.place, self.slack, eps=miss)]
         return []

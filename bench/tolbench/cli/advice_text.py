@@ -1,6 +1,7 @@
 """Advice, for the terminal."""
 
-from tolbench.api.advise import TERMS, Advice, Remedy
+from tolbench.api.advice_results import Advice, Remedy
+from tolbench.explain.advice import TERMS
 from tolbench.formatting import full, short
 
 

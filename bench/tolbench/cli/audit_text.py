@@ -1,10 +1,9 @@
 """An audit, for the terminal."""
 
-from tolbench.api.audit import Audit
-from tolbench.audit.judge import PROVEN_WRONG
-from tolbench.audit.suggestions import Suggestion
+from tolbench.api.audit_results import Audit, Suggestion
 from tolbench.cli.terminal import print_table, say
 from tolbench.formatting import counted, figure, listed
+from tolbench.verdicts import WRONG
 
 _MOST_LINES = 10
 
@@ -47,7 +46,7 @@ def print_audit(audit: Audit) -> None:
 
 
 def _headline(audit: Audit) -> str:
-    wrong = sum(run.verdict in PROVEN_WRONG for run in audit.runs)
+    wrong = sum(run.verdict in WRONG for run in audit.runs)
     sound = sum(run.verdict == "sound" for run in audit.runs)
     runs = counted(len(audit.runs), "run")
     if wrong:

@@ -5,6 +5,7 @@ import sys
 import click
 
 import tolbench
+from tolbench import defaults
 from tolbench.cli import options
 
 
@@ -13,16 +14,18 @@ from tolbench.cli import options
 @click.option("--at", type=float, required=True, metavar="A", help="What x is compared with.")
 @click.option("--upper", type=float, required=True, metavar="U", help="Upper bound of x.")
 @options.solvers
-@click.option("--formulation", default="gap", show_default=True, help="gap, band or closed.")
+@click.option(
+    "--formulation", default=defaults.FORMULATION, show_default=True, help="gap, band or closed."
+)
 @click.option(
     "--encoding",
-    default="hull",
+    default=defaults.ENCODING,
     show_default=True,
     help="hull, two-binary, centered, big-m or indicator.",
 )
 @click.option(
     "--setting",
-    default="default",
+    default=defaults.SETTING,
     show_default=True,
     help="default, no-presolve, tight, loose or careful.",
 )
@@ -67,7 +70,7 @@ def advise(
 @options.solvers
 @click.option(
     "--time-limit",
-    default=5.0,
+    default=defaults.AUDIT_SECONDS,
     show_default=True,
     metavar="SECONDS",
     help="For each solve and each exact computation.",

@@ -5,6 +5,7 @@ import sys
 import click
 
 import tolbench
+from tolbench import defaults
 from tolbench.cli import options
 
 
@@ -17,8 +18,10 @@ def solvers() -> None:
 
 
 @click.command()
-@click.argument("suite", default="default")
-@click.option("--out", metavar="DIR", default="results", show_default=True, help="Results folder.")
+@click.argument("suite", default=defaults.SUITE)
+@click.option(
+    "--out", metavar="DIR", default=defaults.RESULTS, show_default=True, help="Results folder."
+)
 @options.solvers
 @options.workers
 @options.no_report
@@ -64,11 +67,21 @@ def sweep(
 
 @click.command()
 @click.option(
-    "--out", metavar="DIR", default="results/hunt", show_default=True, help="Results folder."
+    "--out", metavar="DIR", default=defaults.HUNT_RESULTS, show_default=True, help="Results folder."
 )
 @options.solvers
-@click.option("--seed", default=0, show_default=True, help="The same seed finds the same cases.")
-@click.option("--budget", default=4500, show_default=True, help="Most solves, shrinking included.")
+@click.option(
+    "--seed",
+    default=defaults.HUNT_SEED,
+    show_default=True,
+    help="The same seed finds the same cases.",
+)
+@click.option(
+    "--budget",
+    default=defaults.HUNT_BUDGET,
+    show_default=True,
+    help="Most solves, shrinking included.",
+)
 @click.option("--seconds", type=float, help="Also stop after about this long.")
 @options.no_report
 @options.archive
@@ -102,20 +115,22 @@ def hunt(
 
 
 @click.command()
-@click.argument("suite", default="nightly")
+@click.argument("suite", default=defaults.NIGHTLY_SUITE)
 @click.option(
-    "--out", metavar="DIR", default="results/nightly", show_default=True, help="Home folder."
+    "--out", metavar="DIR", default=defaults.NIGHTLY_RESULTS, show_default=True, help="Home folder."
 )
 @click.option(
     "--baseline",
     metavar="DIR",
-    default="results/baseline",
+    default=defaults.BASELINE,
     show_default=True,
     help="Run to compare with.",
 )
 @options.solvers
 @options.workers
-@click.option("--budget", default=4500, show_default=True, help="Most solves for the hunt.")
+@click.option(
+    "--budget", default=defaults.HUNT_BUDGET, show_default=True, help="Most solves for the hunt."
+)
 def nightly(
     suite: str, out: str, baseline: str, solvers: tuple[str, ...], workers: int | None, budget: int
 ) -> None:

@@ -1,6 +1,7 @@
 """How far a point is from satisfying a model, exactly, and how far its solver may let it be."""
 
 from collections.abc import Sequence
+from enum import StrEnum
 from math import fsum
 from typing import Any, NamedTuple
 
@@ -11,12 +12,21 @@ from tolbench_solvers import Model, Row, Sos, Tolerances
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
 
 NO_TOLERANCE = Tolerances(0.0, 0.0)
+_HUGE = mpq(10**300)
+
+
+class Requirement(StrEnum):
+    ROW = "row"
+    BOUND = "bound"
+    INTEGRALITY = "integrality"
+    INDICATOR = "indicator"
+    SOS = "sos"
 
 
 class Residual(NamedTuple):
-    """One violated requirement: a `row`, `bound`, `integrality`, `indicator` or `sos`."""
+    """One violated requirement."""
 
-    kind: str
+    kind: Requirement
     name: str
     violation: mpq
     tolerance: mpq
@@ -25,7 +35,7 @@ class Residual(NamedTuple):
 
     @property
     def excess(self) -> mpq:
-        """Above 1 when the solver's own rules reject the point."""
+        """Above 1 when the solver's own tolerances reject the point."""
         allowed = self.tolerance + self.noise
         return self.violation / (allowed or ROUNDOFF)
 
@@ -36,15 +46,19 @@ def residuals(model: Model[Any], point: Sequence[mpq], tolerances: Tolerances) -
     for (name, lower, upper, kind), value in zip(model.variables, point, strict=True):
         if not lower <= value <= upper:
             side = mpq(lower if value < lower else upper)
-            outside = Residual("bound", name, abs(value - side), _allowed(value, side, tolerances))
+            outside = Residual(
+                Requirement.BOUND, name, abs(value - side), _allowed(value, side, tolerances)
+            )
             if kind in SEMI_KINDS and abs(value) < outside.violation:
-                outside = Residual("bound", name, abs(value), _zero_tolerance(tolerances))
+                outside = Residual(Requirement.BOUND, name, abs(value), _zero_tolerance(tolerances))
             if outside.violation:
                 found.append(outside)
         if value.denominator != 1 and kind in INTEGRAL_KINDS:
             fraction = abs(value - round(value))
             found.append(
-                Residual("integrality", name, fraction, mpq(tolerances.integrality), ROUNDOFF)
+                Residual(
+                    Requirement.INTEGRALITY, name, fraction, mpq(tolerances.integrality), ROUNDOFF
+                )
             )
     for row in model.rows:
         if residual := row_residual(row, point, tolerances):
@@ -53,10 +67,10 @@ def residuals(model: Model[Any], point: Sequence[mpq], tolerances: Tolerances) -
         if round(point[switch]) == active and (residual := row_residual(row, point, tolerances)):
             # Solvers switch the row through a slack, which need only be nearly zero.
             tolerance = residual.tolerance + mpq(tolerances.integrality)
-            found.append(residual._replace(kind="indicator", tolerance=tolerance))
+            found.append(residual._replace(kind=Requirement.INDICATOR, tolerance=tolerance))
     for sos in model.sos:
         if surplus := _sos_surplus(sos, point):
-            found.append(Residual("sos", sos.name, surplus, _zero_tolerance(tolerances)))
+            found.append(Residual(Requirement.SOS, sos.name, surplus, _zero_tolerance(tolerances)))
     return found
 
 
@@ -90,11 +104,17 @@ def row_residual(row: Row[Any], point: Sequence[mpq], tolerances: Tolerances) ->
         return None
     side = mpq(lower if activity < lower else upper)
     noise = (len(columns) + 1) * ROUNDOFF * sum(map(abs, terms), abs(side))
-    return Residual("row", name, abs(activity - side), _allowed(activity, side, tolerances), noise)
+    return Residual(
+        Requirement.ROW, name, abs(activity - side), _allowed(activity, side, tolerances), noise
+    )
 
 
 def worst_excess(found: Sequence[Residual]) -> mpq:
     return max([residual.excess for residual in found], default=ZERO)
+
+
+def excess_as_double(excess: mpq) -> float:
+    return float(min(excess, _HUGE))
 
 
 def row_slack(side: mpq, tolerances: Tolerances) -> mpq:

@@ -7,11 +7,10 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from tolbench.exact.points import Point
 from tolbench.exact.residuals import sos_windows
 from tolbench_solvers import Kind, Model, Row
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
-
-Point = tuple[mpq, ...]
 
 
 class OutOfTime(Exception):

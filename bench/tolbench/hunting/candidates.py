@@ -13,9 +13,10 @@ from tolbench.exact.rationals import tidy
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.case import Case
 from tolbench.partition.encodings import ENCODINGS
-from tolbench.partition.intervals import Domain, partition
+from tolbench.partition.intervals import Domain
 from tolbench.partition.probes import PROBES
-from tolbench.partition.targets import TARGETS, place
+from tolbench.partition.skips import Skip, position, probe_skip
+from tolbench.partition.targets import TARGETS
 from tolbench.runtime.discovery import SolverInfo
 
 
@@ -36,21 +37,22 @@ class Candidate(NamedTuple):
     def case(self) -> Case | None:
         """None if the combination makes no sense."""
         domain = Domain(tidy(self.at - self.below), self.at, tidy(self.at + self.above))
-        formulation = "gap" if self.delta is None else "band"
-        target, probe = TARGETS[self.target_name], PROBES[self.probe]
-        if not (
-            (self.delta or 0.0) < self.eps <= domain.room
-            and (self.delta or self.eps) >= probe.smallest_gap
-            and formulation in target.formulations
-            and self.lure in target.lures
-            and (probe.forces or not target.in_strip)
-        ):
+        formulation, target = "gap" if self.delta is None else "band", TARGETS[self.target_name]
+        value = position(formulation, domain, self.eps, self.delta, target)
+        if isinstance(value, Skip) or self.lure not in target.lures:
             return None
-        value = place(target, partition(formulation, domain, self.eps, self.delta))
-        if value is None:
-            return None
-        shape = formulation, self.encoding, self.probe, domain
-        return Case(*shape, self.eps, self.delta, self.target_name, value, self.lure)
+        case = Case(
+            formulation=formulation,
+            encoding=self.encoding,
+            probe=self.probe,
+            domain=domain,
+            eps=self.eps,
+            delta=self.delta,
+            target_name=self.target_name,
+            target=value,
+            lure=self.lure,
+        )
+        return None if probe_skip(self.probe, target, case.gap) else case
 
 
 class StopSearch(BaseException):
@@ -97,7 +99,7 @@ def _candidates(draw: st.DrawFn, info: SolverInfo) -> Candidate:
         return draw(st.sampled_from(names))
 
     setting = one_of(list(info.tolerances))
-    encoding = one_of([name for name, e in ENCODINGS.items() if e.needs <= info.features])
+    encoding = one_of([name for name, e in ENCODINGS.items() if not info.lacks(e.needs)])
     at = draw(st.sampled_from([0.0, 1.0, -1.0])) * draw(_decades(-1, 7)) + 0.0
     below, above = draw(_decades(0, 7)), draw(_decades(0, 7))
     domain = Domain(at - below, at, at + above)
@@ -108,10 +110,19 @@ def _candidates(draw: st.DrawFn, info: SolverInfo) -> Candidate:
     eps = tidy(min(gap * 1.5 * draw(_decades(0, 2)), domain.room), 3) if is_band else gap
     formulation = "band" if is_band else "gap"
     name = one_of([name for name, t in TARGETS.items() if formulation in t.formulations])
-    probe = one_of([p for p in PROBES if PROBES[p].forces or not TARGETS[name].in_strip])
+    probe = one_of([p for p in PROBES if not probe_skip(p, TARGETS[name], gap)])
     lure = draw(st.sampled_from(TARGETS[name].lures))
     return Candidate(
-        setting, encoding, probe, at, below, above, eps, gap if is_band else None, name, lure
+        setting=setting,
+        encoding=encoding,
+        probe=probe,
+        at=at,
+        below=below,
+        above=above,
+        eps=eps,
+        delta=gap if is_band else None,
+        target_name=name,
+        lure=lure,
     )
 
 

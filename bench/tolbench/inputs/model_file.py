@@ -45,5 +45,15 @@ def parse_model(text: str, source: str) -> Model[mpq]:
 
 
 def read_model(path: str | Path) -> Model[mpq]:
-    """The model in an LP or MPS file, with each number exactly as written."""
+    """Read an LP or MPS file, gzipped or not.
+
+    Args:
+        path: The model file.
+
+    Returns:
+        The model, with each number exactly as written.
+
+    Raises:
+        InputError: The file is missing, too large, malformed or ambiguous.
+    """
     return parse_model(model_text(Path(path)), str(path))

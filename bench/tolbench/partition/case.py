@@ -3,6 +3,8 @@
 from functools import lru_cache
 from typing import NamedTuple
 
+from gmpy2 import mpq
+
 from tolbench.partition.encodings import ENCODINGS, Binaries
 from tolbench.partition.intervals import Domain, Partition, partition
 from tolbench.partition.probes import PROBES
@@ -39,6 +41,10 @@ class CaseModel(NamedTuple):
     case: Case
     core: Core
     model: Model[float]
+    intended: int
+    """The consequence that the modeller means at the target."""
+    expected: tuple[int, ...]
+    """The consequences that the exact formulation allows there."""
 
 
 @lru_cache(maxsize=16)
@@ -66,4 +72,5 @@ def build(case: Case) -> CaseModel:
     offset, *rewards = [float(-weight) for weight in core.binaries.selectors[case.lure]]
     costs = (0.0, *rewards, *around.costs)
     model = Model(variables + around.variables, costs, rows + around.rows, indicators, (), offset)
-    return CaseModel(case, core, model)
+    intended, expected = core.split.intended(case.target), core.split.allowed(mpq(case.target))
+    return CaseModel(case, core, model, intended, expected)

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from math import inf, isfinite
-from typing import Any, NamedTuple
+from math import inf
 
 from gmpy2 import mpq
 
-from tolbench.exact.rationals import ZERO
+from tolbench.causes import cause_of_accepting, cause_of_missing
+from tolbench.exact.points import is_point
 from tolbench.exact.residuals import (
     Residual,
     as_loaded,
+    excess_as_double,
     objective_value,
     plainly_feasible,
     residuals,
@@ -18,62 +19,52 @@ from tolbench.exact.residuals import (
 )
 from tolbench.partition.case import CaseModel
 from tolbench.partition.encodings import Binaries, assignment
-from tolbench.verdicts import Cause, Verdict
-from tolbench_solvers import Model, Result, Status, Tolerances
+from tolbench.verdicts import Cause, Judgement, Verdict
+from tolbench_solvers import Result, Status, Tolerances
 
 _COST_NOISE = mpq(1, 10**6)
-_HUGE = mpq(10**300)
-
-
-class Judgement(NamedTuple):
-    """Consequences count from 0. `violation` is the worst residual over its tolerance."""
-
-    verdict: Verdict
-    cause: Cause
-    intended: int
-    expected: tuple[int, ...]
-    chosen: tuple[int, ...] = ()
-    violation: float | None = None
 
 
 def judge(case_model: CaseModel, result: Result, tolerances: Tolerances) -> Judgement:
-    case, core, model = case_model
-    intended, expected = core.split.intended(case.target), core.split.allowed(mpq(case.target))
+    core, model, expected = case_model.core, case_model.model, case_model.expected
     if result.status is Status.INFEASIBLE:
         if not expected:
-            return Judgement(Verdict.CORRECT, Cause.NONE, intended, expected)
-        return Judgement(
-            Verdict.FALSE_INFEASIBLE,
-            _refusal_cause(case_model, expected, tolerances),
-            intended,
-            expected,
-        )
+            return Judgement(Verdict.CORRECT)
+        return Judgement(Verdict.FALSE_INFEASIBLE, _missing_cause(case_model, tolerances))
     values = result.values
     if result.status is not Status.OPTIMAL or not is_point(values, model):
-        verdict = Verdict.TIMEOUT if result.status is Status.TIMEOUT else Verdict.SOLVER_ERROR
-        return Judgement(verdict, Cause.NONE, intended, expected)
-    assert values is not None
+        return Judgement(
+            Verdict.TIMEOUT if result.status is Status.TIMEOUT else Verdict.SOLVER_ERROR
+        )
 
     rounded = tuple(map(round, values[1 : len(core.model.variables)]))
     chosen, one_hot = _read_choice(core.binaries, rounded)
     loaded = as_loaded(model, tolerances) if result.dropped or model.indicators else model
     if one_hot and chosen == expected and plainly_feasible(loaded, values):
-        return Judgement(Verdict.CORRECT, Cause.NONE, intended, expected, chosen, 0.0)
+        return Judgement(Verdict.CORRECT, violation=0.0, chosen=chosen)
     point = list(map(mpq, values))
     excess = worst_excess(residuals(loaded, point, tolerances))
 
-    if not one_hot:
-        verdict = Verdict.MISCLASSIFIED if expected else Verdict.FALSE_FEASIBLE
-        cause = Cause.BEYOND_TOLERANCE if excess > 1 else Cause.INTEGRALITY
-    elif chosen[0] in expected:
-        settled = len(expected) == 1 or chosen[0] == intended
+    if one_hot and chosen[0] in expected:
+        settled = len(expected) == 1 or chosen[0] == case_model.intended
         verdict, cause = Verdict.CORRECT if settled else Verdict.AMBIGUOUS, Cause.NONE
-    elif expected and _is_honest_but_worse(case_model, point, result.objective, tolerances):
-        verdict, cause = Verdict.SUBOPTIMAL, _refusal_cause(case_model, expected, tolerances)
+    elif (
+        one_hot
+        and expected
+        and _is_feasible_but_worse(case_model, point, result.objective, tolerances)
+    ):
+        verdict, cause = Verdict.SUBOPTIMAL, _missing_cause(case_model, tolerances)
     else:
         verdict = Verdict.MISCLASSIFIED if expected else Verdict.FALSE_FEASIBLE
-        cause = _acceptance_cause(case_model, chosen[0], point, excess, tolerances)
-    return Judgement(verdict, cause, intended, expected, chosen, float(min(excess, _HUGE)))
+        raw = point[: len(core.model.variables)]
+        cause = cause_of_accepting(
+            loaded_model_agrees=one_hot and _doubles_allow(case_model, chosen[0], tolerances),
+            as_returned=_core_residuals(case_model, raw, tolerances),
+            when_rounded=_core_residuals(case_model, [raw[0], *map(mpq, rounded)], tolerances),
+            drift=abs(raw[0] - mpq(case_model.case.target)),
+            excess=excess,
+        )
+    return Judgement(verdict, cause, violation=excess_as_double(excess), chosen=chosen)
 
 
 @lru_cache(maxsize=256)
@@ -81,11 +72,6 @@ def _read_choice(binaries: Binaries, rounded: tuple[int, ...]) -> tuple[tuple[in
     """The consequences that are switched on, and whether that is a valid choice of one."""
     selection = binaries.selection(rounded)
     return tuple(k for k in range(3) if selection[k] > 0), sorted(selection) == [0, 0, 1]
-
-
-def is_point(values: Sequence[float] | None, model: Model[Any]) -> bool:
-    """Whether a solver returned one finite value for each variable."""
-    return values is not None and len(values) == len(model.variables) and all(map(isfinite, values))
 
 
 def _core_residuals(
@@ -103,38 +89,12 @@ def _doubles_allow(case_model: CaseModel, consequence: int, tolerances: Toleranc
     return not _core_residuals(case_model, point, tolerances)
 
 
-def _refusal_cause(
-    case_model: CaseModel, expected: tuple[int, ...], tolerances: Tolerances
-) -> Cause:
-    """No tolerance lets a solver pass over an exactly feasible optimum."""
-    if any(_doubles_allow(case_model, k, tolerances) for k in expected):
-        return Cause.BEYOND_TOLERANCE
-    return Cause.ROUNDING
+def _missing_cause(case_model: CaseModel, tolerances: Tolerances) -> Cause:
+    allowed = any(_doubles_allow(case_model, k, tolerances) for k in case_model.expected)
+    return cause_of_missing(loaded_model_agrees=not allowed)
 
 
-def _acceptance_cause(
-    case_model: CaseModel, chosen: int, point: list[mpq], excess: mpq, tolerances: Tolerances
-) -> Cause:
-    if _doubles_allow(case_model, chosen, tolerances):
-        return Cause.ROUNDING
-    if excess > 1:
-        return Cause.BEYOND_TOLERANCE
-    raw = point[: len(case_model.core.model.variables)]
-    rounded = [raw[0], *map(mpq, assignment(case_model.core.binaries, chosen))]
-    if raw == rounded:
-        return Cause.FEASIBILITY
-    before, after = (_core_residuals(case_model, p, tolerances) for p in (raw, rounded))
-    # The fractions are to blame if the point needs them, or if they carry most of the gap.
-    carried = _row_violation(after) - _row_violation(before)
-    rest = _row_violation(before) + abs(raw[0] - mpq(case_model.case.target))
-    return Cause.INTEGRALITY if worst_excess(after) > 1 or carried > rest else Cause.FEASIBILITY
-
-
-def _row_violation(found: list[Residual]) -> mpq:
-    return max((r.violation for r in found if r.kind in ("row", "indicator")), default=ZERO)
-
-
-def _is_honest_but_worse(
+def _is_feasible_but_worse(
     case_model: CaseModel, point: list[mpq], reported: float | None, tolerances: Tolerances
 ) -> bool:
     """Whether x truly lies in the chosen interval and the solver paid for putting it there."""

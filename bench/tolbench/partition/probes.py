@@ -15,7 +15,7 @@ from tolbench.partition.intervals import Domain, Partition
 from tolbench_solvers import Row, Tolerances, Variable
 
 PULL = 100
-"""What `pulled` charges for honestly moving x to the lure, whose reward is 1."""
+"""What `pulled` charges for really moving x to the lure, whose reward is 1."""
 
 
 class Surroundings(NamedTuple):
@@ -52,7 +52,7 @@ def _pulled(split: Partition, target: float, lure: int, first: int) -> Surroundi
 
 
 def _pulled_drift(split: Partition, tolerances: Tolerances) -> mpq:
-    # The reward pays for this much of an honest move.
+    # The reward pays for this much of a real move.
     return (
         _one_row_drift(split, tolerances) + split.gap * (1 + 2 * mpq(tolerances.integrality)) / PULL
     )

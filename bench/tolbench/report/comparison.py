@@ -1,75 +1,17 @@
-"""A comparison of two runs, in words."""
+"""A comparison of two runs, laid out for the terminal and as Markdown."""
 
-from tolbench.explain.cases import describe_domain, explain
-from tolbench.formatting import counted, short
+from tolbench.explain.comparison import headline, sections
 from tolbench.report.markup import render
-from tolbench.results.compare import NOISE_FRACTION, Changes, Comparison, MovedThreshold
-
-Section = tuple[str, list[str]]
+from tolbench.results.compare import Differences
 
 
-def comparison_text(comparison: Comparison) -> str:
-    lines = [_headline(comparison)]
-    for title, items in _sections(comparison, most=5):
+def comparison_text(comparison: Differences) -> str:
+    lines = [headline(comparison)]
+    for title, items in sections(comparison, most=5):
         lines += ["", title, *(f"  {item}" for item in items)]
     return "\n".join(lines)
 
 
-def comparison_markdown(comparison: Comparison) -> str:
-    sections = _sections(comparison, most=20)
-    return render("comparison.md", headline=_headline(comparison), sections=sections)
-
-
-def _headline(c: Comparison) -> str:
-    if c.problems:
-        return f"Regression: {'; '.join(c.problems)}"
-    caveat = f", but {counted(sum(c.lost.values()), 'case')} went unchecked" if c.lost else ""
-    return f"No regression in {counted(c.shared, 'shared case')}{caveat}"
-
-
-def _sections(c: Comparison, most: int) -> list[Section]:
-    coverage = [f"{counted(c.shared, 'case')} in both runs, {c.added:,} only in the new one"]
-    coverage += [
-        f"The {side} run is {shortfall}"
-        for side, shortfall in (("old", c.old_shortfall), ("new", c.new_shortfall))
-        if shortfall
-    ]
-    coverage += [
-        f"Lost on {solver}: {counted(count, 'case')} missing from the new run or undecided there"
-        for solver, count in c.lost.items()
-    ]
-    noise = [
-        f"{counted(c.noise.cases, 'new failure')} at no more than {NOISE_FRACTION:g} of a gap that "
-        "already failed; --strict counts them"
-    ] * bool(c.noise.cases)
-    noise += [f"{counted(c.otherwise_changed, 'other verdict')} changed"] * bool(
-        c.otherwise_changed
-    )
-    sections = [
-        ("Changed versions", [f"{name}: {old} → {new}" for name, (old, new) in c.versions.items()]),
-        (f"New failures ({c.new_failures.cases:,})", _cases(c.new_failures, most)),
-        (f"Fixed, as they failed before ({c.fixed.cases:,})", _cases(c.fixed, most)),
-        (
-            f"Moved thresholds ({len(c.moved):,})",
-            _cut(list(map(_move, c.moved)), len(c.moved), most),
-        ),
-        ("Noise", noise),
-        ("Coverage", coverage),
-    ]
-    return [section for section in sections if section[1]]
-
-
-def _cases(changes: Changes, most: int) -> list[str]:
-    return _cut([f"{r.case_id}: {explain(r)}" for r in changes.examples], changes.cases, most)
-
-
-def _cut(lines: list[str], total: int, most: int) -> list[str]:
-    return lines[:most] + [f"and {total - most:,} more"] * (total > most)
-
-
-def _move(m: MovedThreshold) -> str:
-    symbol = "ε" if m.parameter == "eps" else "δ"
-    return (
-        f"{m.solver} ({m.setting}), {m.formulation}, {m.encoding}, {describe_domain(m.domain)}: "
-        f"largest failing {symbol} {short(m.old)} → {short(m.new)}"
-    )
+def comparison_markdown(comparison: Differences) -> str:
+    parts = sections(comparison, most=20)
+    return render("comparison.md", headline=headline(comparison), sections=parts)

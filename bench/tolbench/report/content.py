@@ -25,6 +25,7 @@ from tolbench.results.solver_statistics import (
 )
 from tolbench.results.stored_run import StoredRun, shortfall
 from tolbench.results.summary import above_bound, summarise
+from tolbench.verdicts import Verdict
 
 MOST_LISTED = 3000
 MOST_MODELS = 200
@@ -90,7 +91,7 @@ def report_content(run: StoredRun) -> Content:
         None if manifest.hunt else _effect_grid(frame, solvers, "encoding", "hull"),
         None if manifest.hunt else _effect_grid(frame, solvers, "setting", "default"),
     ]
-    not_correct = frame[frame["verdict"] != "correct"]
+    not_correct = frame[frame["verdict"] != Verdict.CORRECT]
     failures = _failures(not_correct)
     return Content(
         manifest=manifest,
@@ -185,7 +186,7 @@ def _model_grid(frame: pd.DataFrame, solvers: list[str]) -> Grid | None:
         cells = []
         for solver in solvers:
             mine = records_of(of_model[of_model["solver"] == solver])
-            faults = [f"{r.setting}: {r.verdict}" for r in mine if r.verdict != "correct"]
+            faults = [f"{r.setting}: {r.verdict}" for r in mine if r.verdict != Verdict.CORRECT]
             tally = f"{len(mine) - len(faults)} of {len(mine)} correct" if mine else "not run"
             cells.append((tally, "; ".join(faults)))
         rows.append((str(model), cells))
@@ -206,15 +207,17 @@ def _failures(rows: pd.DataFrame) -> list[Failure]:
     chosen = chosen.sort_values(["above_bound", "failed", "width"], ascending=False, kind="stable")
     return [
         Failure(
-            r.case_id,
-            r.solver,
-            r.setting,
-            r.verdict,
-            r.cause,
-            r.model or f"{r.formulation}, {r.encoding}, {r.probe}",
-            float(f"{r.margin / r.feas_tol:.3g}") if r.formulation in ("gap", "band") else None,
-            bool(above),
-            explain(r),
+            case_id=r.case_id,
+            solver=r.solver,
+            setting=r.setting,
+            verdict=r.verdict,
+            cause=r.cause,
+            shape=r.model or f"{r.formulation}, {r.encoding}, {r.probe}",
+            gap_over_tau=float(f"{r.margin / r.feas_tol:.3g}")
+            if r.formulation in ("gap", "band")
+            else None,
+            above_bound=bool(above),
+            explanation=explain(r),
         )
         for r, above in zip(records_of(rows.loc[chosen.index]), chosen["above_bound"], strict=True)
     ]

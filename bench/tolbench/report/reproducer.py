@@ -8,9 +8,8 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from tolbench.errors import InputError
-from tolbench.exact.engine import rounded_point
+from tolbench.exact.points import is_point, rounded_point
 from tolbench.exact.residuals import Residual, as_loaded, residuals
-from tolbench.partition.judge import is_point
 from tolbench.report.markup import render
 from tolbench.results.files import write_atomically
 from tolbench_solvers import Model, Parameter, Result, Tolerances, adapter

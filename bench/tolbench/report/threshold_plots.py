@@ -30,7 +30,7 @@ def domain_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | N
         largest: dict[tuple[float, float], float] = {}
         for t in rows:
             if t.solver == solver:
-                place = (t.upper or 0.0) - (t.lower or 0.0), abs(t.at or 0.0)
+                place = t.upper - t.lower, abs(t.at)
                 largest[place] = max(largest.get(place, 0.0), t.largest_failing or 0.0)
         for i, axes in enumerate((by_width, by_at)):
             style: dict[str, Any] = look | {"linestyle": "none", "markersize": 6}
@@ -39,7 +39,7 @@ def domain_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | N
         xscale="log", yscale="log", xlabel="Domain width U − L", ylabel="Largest failing ε"
     )
     by_at.set_xscale("symlog", linthresh=1, linscale=0.6)
-    by_at.set(xlabel="|a|", xlim=(-0.4, 3 * max(1.0, *(abs(t.at or 0.0) for t in rows))))
+    by_at.set(xlabel="|a|", xlim=(-0.4, 3 * max(1.0, *(abs(t.at) for t in rows))))
     by_width.grid(True)
     by_at.grid(True)
     handles, labels = by_width.get_legend_handles_labels()

@@ -1,13 +1,13 @@
 """What changed between two runs, and whether any of it is a regression."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
 from tolbench.errors import InputError
-from tolbench.formatting import counted
 from tolbench.partition.intervals import Domain
 from tolbench.results.files import CASES, MANIFEST
 from tolbench.results.frame import GROUP, load_frame, records_of, row_hashes
@@ -39,8 +39,16 @@ class MovedThreshold(NamedTuple):
     new: float | None
 
 
+class Regression(Enum):
+    NEW_FAILURES = auto()
+    NOTHING_SHARED = auto()
+    SOLVER_VANISHED = auto()
+    COVERAGE_LOST = auto()
+    UNFINISHED = auto()
+
+
 @dataclass(frozen=True)
-class Comparison:
+class Differences:
     """`new_failures` are the ones that count; in strict mode that is all, and `noise` is empty."""
 
     strict: bool
@@ -59,29 +67,27 @@ class Comparison:
     new_shortfall: str
 
     @property
-    def problems(self) -> list[str]:
-        """Why this counts as a regression; empty if it does not."""
-        found = []
-        if count := self.new_failures.cases:
-            found.append(counted(count, "new failure"))
-        if not self.shared:
-            found.append("the runs have no case in common")
-        elif self.vanished:
-            found.append(f"no old case of {', '.join(self.vanished)} is in the new run")
-        elif self.strict and self.lost:
-            found.append("coverage was lost")
-        if self.new_shortfall:
-            found.append(f"the new run is {self.new_shortfall}")
-        return found
+    def regressions(self) -> list[Regression]:
+        found = {
+            Regression.NEW_FAILURES: self.new_failures.cases,
+            Regression.NOTHING_SHARED: not self.shared,
+            Regression.SOLVER_VANISHED: self.shared and self.vanished,
+            Regression.COVERAGE_LOST: self.shared
+            and not self.vanished
+            and self.strict
+            and self.lost,
+            Regression.UNFINISHED: self.new_shortfall,
+        }
+        return [regression for regression, applies in found.items() if applies]
 
     @property
     def regressed(self) -> bool:
-        return bool(self.problems)
+        return bool(self.regressions)
 
 
-def compare_runs(old: str | Path, new: str | Path, *, strict: bool = False) -> Comparison:
+def differences(old: Path, new: Path, strict: bool) -> Differences:
     """Join two results folders, or two cases.csv files, by case id."""
-    (before, old_shortfall), (after, new_shortfall) = _load(Path(old)), _load(Path(new))
+    (before, old_shortfall), (after, new_shortfall) = _load(old), _load(new)
     position = pd.Index(after["case_id"]).get_indexer(pd.Index(before["case_id"]))
     kept = position >= 0
     zone = _known_zone(before)[kept].reset_index(drop=True)
@@ -97,7 +103,7 @@ def compare_runs(old: str | Path, new: str | Path, *, strict: bool = False) -> C
     noise = newly_failed & ~died & (before["margin"] <= NOISE_FRACTION * zone) & (not strict)
     fixed = before["failed"] & ~after["failed"] & ~undecided
     lost = pd.concat([lost_solvers, after["solver"][undecided].astype(str)]).value_counts()
-    return Comparison(
+    return Differences(
         strict=strict,
         shared=len(before),
         added=added,
@@ -144,10 +150,19 @@ def _moved_thresholds(before: pd.DataFrame, failed: "pd.Series[bool]") -> list[M
         gaps = before[parameter]
         sides = before[GROUP].assign(old=gaps * before["failed"], new=gaps * failed)
         largest = sides[eligible & applies].groupby(GROUP, observed=True).max().reset_index()
-        for row in largest[largest["old"] != largest["new"]].itertuples(index=False):
-            solver, setting, formulation, encoding, lower, at, upper, old, new = row
-            where = (solver, setting, formulation, encoding, Domain(lower, at, upper))
-            moved.append(MovedThreshold(*where, parameter, old or None, new or None))
+        for row in largest[largest["old"] != largest["new"]].to_dict("records"):
+            moved.append(
+                MovedThreshold(
+                    solver=row["solver"],
+                    setting=row["setting"],
+                    formulation=row["formulation"],
+                    encoding=row["encoding"],
+                    domain=Domain(row["lower"], row["at"], row["upper"]),
+                    parameter=parameter,
+                    old=row["old"] or None,
+                    new=row["new"] or None,
+                )
+            )
     return sorted(moved, key=lambda move: -(move.new or 0.0) / (move.old or 1e-300))
 
 

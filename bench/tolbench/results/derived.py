@@ -18,7 +18,7 @@ from tolbench.results.record import COLUMNS, Record, csv_text
 from tolbench.results.stored_run import StoredRun, shortfall
 from tolbench.results.summary import Summariser, Summary, above_bound
 from tolbench.results.thresholds import Threshold
-from tolbench.verdicts import Verdict
+from tolbench.verdicts import STORED, Verdict
 
 Feed = Callable[[Iterable[Record]], None]
 
@@ -37,7 +37,9 @@ def write_derived_files(
         def feed(records: Iterable[Record]) -> None:
             for rows in chunked(records, _ROWS_AT_ONCE):
                 summariser.add(rows)
-                file.write(csv_text([row for row in rows if row.verdict != "correct"]).encode())
+                file.write(
+                    csv_text([row for row in rows if row.verdict != Verdict.CORRECT]).encode()
+                )
 
         if produce:
             produce(feed)
@@ -61,12 +63,12 @@ def write_records(path: Path, records: Iterable[Record]) -> None:
 
 def _summary_rows(summary: Summary) -> Iterator[tuple[object, ...]]:
     totals = ("wrong_rate", "beyond_tolerance", "largest_failing_eps_over_tau", "seconds")
-    yield (*_GROUP_COLUMNS, "cases", *Verdict, *totals)
+    yield (*_GROUP_COLUMNS, "cases", *STORED, *totals)
     for key, tally in summary.groups.items():
         yield (
             *key,
             tally.cases,
-            *(tally.verdicts[verdict] for verdict in Verdict),
+            *(tally.verdicts[verdict] for verdict in STORED),
             round(tally.wrong / tally.cases, 6),
             tally.beyond_tolerance,
             tally.largest_failing_eps_over_tau,

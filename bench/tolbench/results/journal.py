@@ -35,6 +35,8 @@ Sink = Callable[[Solved], None]
 
 
 class _Entry(NamedTuple):
+    """One line of the journal, as a JSON list in this order."""
+
     number: int
     length: int
     checksum: int
@@ -68,8 +70,16 @@ class Journal:
         return sum((Counter(entry.skipped) for entry in entries), Counter())
 
     def append(self, solved: Solved) -> None:
-        number, solver, rows, *counts = solved
-        entry = _Entry._make([number, len(rows), crc32(rows), solver, *counts])
+        rows = solved.rows
+        entry = _Entry(
+            number=solved.number,
+            length=len(rows),
+            checksum=crc32(rows),
+            solver=solved.solver,
+            cases=solved.cases,
+            skipped=solved.skipped,
+            restarts=solved.restarts,
+        )
         log_end = self._log.seek(0, os.SEEK_END)
         try:
             _write_all(self._cases, rows)

@@ -18,10 +18,10 @@ from tolbench.results.record import (
     Record,
     restore,
 )
-from tolbench.verdicts import Verdict
+from tolbench.verdicts import STORED
 
 _LONGEST_LINE = 1_000_000
-_VERDICTS = frozenset(map(str, Verdict))
+_VERDICTS = frozenset(map(str, STORED))
 _NUMBERS = tuple(map(COLUMNS.index, NUMBER_COLUMNS))
 _FREE_TEXT = tuple(map(COLUMNS.index, FREE_TEXT_COLUMNS))
 _DROPPED = COLUMNS.index("dropped")
@@ -106,8 +106,9 @@ def _checked(cells: list[Any], number: Callable[[str], float]) -> Record:
 def _check_partition(r: Record) -> None:
     if r.formulation not in FORMULATIONS:
         raise ValueError(f"formulation is {r.formulation!r}, which is not one of ours")
-    numbers: tuple[Any, ...] = r.lower, r.at, r.upper, r.target, r.eps, r.eps_over_tau
+    gaps: tuple[Any, ...] = r.eps, r.eps_over_tau
+    numbers: tuple[Any, ...] = r.lower, r.at, r.upper, r.target, *gaps
     if None in numbers or not isfinite(sum(numbers)):
         raise ValueError("lower, at, upper, target, eps and eps_over_tau must be finite numbers")
-    if min(numbers[4:]) <= 0 or (r.formulation == "band" and not 0 < (r.delta or 0) < inf):
+    if min(gaps) <= 0 or (r.formulation == "band" and not 0 < (r.delta or 0) < inf):
         raise ValueError("a gap is not positive; was the file saved with too few decimals?")

@@ -68,15 +68,15 @@ def solver_statistics(solver: str, shared: pd.DataFrame) -> SolverStatistics:
     beyond = (shared["violation"] > 1) | (shared["cause"] == Cause.BEYOND_TOLERANCE)
     seconds = shared["seconds"][mine].dropna()
     return SolverStatistics(
-        solver,
-        None if pd.isna(largest) else float(largest),
-        bool(largest == ratios.max()),
-        rate(shared["wrong"]),
-        rate(shared["wrong"], above_tau),
-        rate(shared["verdict"] == Verdict.FALSE_INFEASIBLE),
-        rate(beyond),
-        rate(shared["verdict"].isin(NO_ANSWER)),
-        float(seconds.median()) if len(seconds) else None,
+        solver=solver,
+        largest_failing_eps_over_tau=None if pd.isna(largest) else float(largest),
+        widest_rung_failed=bool(largest == ratios.max()),
+        wrong=rate(shared["wrong"]),
+        wrong_above_tau=rate(shared["wrong"], above_tau),
+        false_infeasible=rate(shared["verdict"] == Verdict.FALSE_INFEASIBLE),
+        beyond_tolerance=rate(beyond),
+        unanswered=rate(shared["verdict"].isin(NO_ANSWER)),
+        median_seconds=float(seconds.median()) if len(seconds) else None,
     )
 
 

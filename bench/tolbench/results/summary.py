@@ -7,14 +7,8 @@ from dataclasses import dataclass, field
 from tolbench.results.manifest import Manifest
 from tolbench.results.record import Record
 from tolbench.results.stored_run import StoredRun
-from tolbench.results.thresholds import (
-    Threshold,
-    ThresholdFinder,
-    group_key,
-    is_above,
-    tested_gaps,
-)
-from tolbench.verdicts import FAILED, NO_ANSWER, WRONG
+from tolbench.results.thresholds import GroupKey, Threshold, ThresholdFinder, is_above, tested_gaps
+from tolbench.verdicts import FAILED, NO_ANSWER, WRONG, Cause, Verdict
 
 
 @dataclass
@@ -40,9 +34,9 @@ class Tally:
     def add(self, record: Record) -> None:
         self.verdicts[record.verdict] += 1
         self.seconds += record.seconds or 0.0
-        if (record.violation or 0.0) > 1 or record.cause == "beyond_tolerance":
+        if (record.violation or 0.0) > 1 or record.cause == Cause.BEYOND_TOLERANCE:
             self.beyond_tolerance += 1
-        if record.verdict != "correct" and record.verdict in FAILED and record.tests_eps:
+        if record.verdict in FAILED and record.tests_eps:
             self._offer(record.eps_over_tau)
 
     def merge(self, other: "Tally") -> None:
@@ -90,8 +84,8 @@ class Summariser:
             self._groups[r.solver, r.setting, r.formulation, r.encoding, r.probe, r.model].add(r)
             if not r.model:
                 self._finder.add(r)
-            if r.verdict != "correct" and r.verdict in FAILED:
-                telling = (r.verdict == "misclassified", r.tests_eps, r.setting == "default")
+            if r.verdict in FAILED:
+                telling = (r.verdict == Verdict.MISCLASSIFIED, r.tests_eps, r.setting == "default")
                 if (rank := (*telling, r.eps_over_tau or 0.0)) > self._example_rank:
                     self._example, self._example_rank = r, rank
 
@@ -108,10 +102,12 @@ def summarise(records: Iterable[Record], manifest: Manifest) -> Summary:
 
 def above_bound(run: StoredRun, summary: Summary) -> Iterator[Record]:
     """The failures that the derived bound says cannot happen within tolerance."""
-    bounds = {(*t[:7], t.parameter): t.bound for t in summary.thresholds if t.failures_above_bound}
+    bounds = {
+        (GroupKey.of(t), t.parameter): t.bound for t in summary.thresholds if t.failures_above_bound
+    }
     for record in run.records() if bounds else ():
         if record.verdict in FAILED and any(
-            is_above(bounds.get((*group_key(record), parameter)), gap, record.in_strip)
+            is_above(bounds.get((GroupKey.of(record), parameter)), gap, record.in_strip)
             for parameter, gap in zip(("eps", "delta"), tested_gaps(record), strict=True)
         ):
             yield record

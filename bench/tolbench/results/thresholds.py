@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Iterator
+from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,11 +14,35 @@ from tolbench.results.record import Record
 from tolbench.verdicts import FAILED, Verdict
 from tolbench_solvers import Tolerances
 
-Rules = Callable[[str, str], Tolerances | None]
-GroupKey = tuple[str, str, str, str, float | None, float | None, float | None]
+TolerancesOf = Callable[[str, str], Tolerances | None]
 
-_FAILED = frozenset(FAILED)
 _cached_bound = lru_cache(maxsize=4096)(derived_bound)
+
+
+class GroupKey(NamedTuple):
+    """The cases that lie on one ladder."""
+
+    solver: str
+    setting: str
+    formulation: str
+    encoding: str
+    domain: Domain
+
+    @classmethod
+    def of(cls, row: "Record | Threshold") -> "GroupKey":
+        return cls(row.solver, row.setting, row.formulation, row.encoding, row.domain)
+
+
+class Note(StrEnum):
+    """Why a ladder does not bracket its threshold, as thresholds.csv stores it."""
+
+    NONE = ""
+    CLOSED = "closed has no gap: x = a may trigger any consequence"
+    ONLY_STRIPS = "not bracketed: only strips were tested"
+    NOTHING_FAILED = "not bracketed: nothing failed, so any threshold is below the ladder"
+    WIDEST_FAILED = (
+        "not bracketed: the widest gap tested failed, so the threshold is above the ladder"
+    )
 
 
 class Threshold(NamedTuple):
@@ -27,9 +52,9 @@ class Threshold(NamedTuple):
     setting: str
     formulation: str
     encoding: str
-    lower: float | None
-    at: float | None
-    upper: float | None
+    lower: float
+    at: float
+    upper: float
     parameter: str
     feas_tol: float
     cases: int
@@ -44,7 +69,11 @@ class Threshold(NamedTuple):
     bound: float | None
     failures_above_bound: int
     largest_strip_accepted: float | None
-    note: str
+    note: Note
+
+    @property
+    def domain(self) -> Domain:
+        return Domain(self.lower, self.at, self.upper)
 
 
 class _Ladder:
@@ -61,15 +90,15 @@ class _Ladder:
     def add(self, gap: float, verdict: str, in_strip: bool) -> None:
         self.cases += 1
         if in_strip:
-            if verdict in _FAILED:
+            if verdict in FAILED:
                 self.strips.append(gap)
             if verdict == Verdict.FALSE_FEASIBLE:
                 self.strip = max(self.strip, gap)
-        elif verdict in _FAILED:
+        elif verdict in FAILED:
             self.failing.append(gap)
             if gap > self.misclassified and verdict == Verdict.MISCLASSIFIED:
                 self.misclassified = gap
-        elif verdict != "correct":
+        elif verdict != Verdict.CORRECT:
             self.ambiguous = True
         elif not self.passing or self.passing[-1] != gap:
             self.passing.append(gap)
@@ -82,10 +111,6 @@ class _Group:
         self.tau, self.widest_eps = tau, 0.0
         self.eps, self.delta = _Ladder(), _Ladder()
         self.probes: set[str] = set()
-
-
-def group_key(r: Record) -> GroupKey:
-    return r.solver, r.setting, r.formulation, r.encoding, r.lower, r.at, r.upper
 
 
 def tested_gaps(record: Record) -> tuple[float | None, float | None]:
@@ -103,7 +128,7 @@ class ThresholdFinder:
         self._groups: dict[GroupKey, _Group] = {}
 
     def add(self, record: Record) -> None:
-        key = group_key(record)
+        key = GroupKey.of(record)
         if (group := self._groups.get(key)) is None:
             group = self._groups[key] = _Group(record.feas_tol)
         group.probes.add(record.probe)
@@ -114,23 +139,23 @@ class ThresholdFinder:
             group.delta.add(delta, record.verdict, not record.expected)
             group.widest_eps = max(group.widest_eps, record.eps or 0.0)
 
-    def thresholds(self, tolerances: Rules) -> Iterator[Threshold]:
+    def thresholds(self, tolerances: TolerancesOf) -> Iterator[Threshold]:
         for key, group in self._groups.items():
             for parameter, ladder in (("eps", group.eps), ("delta", group.delta)):
                 if ladder.cases:
                     band_eps = group.widest_eps if parameter == "delta" else None
-                    bound = _bound(key, tolerances(*key[:2]), group.probes, band_eps)
+                    bound = _bound(key, tolerances(key.solver, key.setting), group.probes, band_eps)
                     yield _threshold(key, parameter, group.tau, ladder, bound)
 
 
 def _bound(
     key: GroupKey, tolerances: Tolerances | None, probes: set[str], band_eps: float | None
 ) -> float | None:
-    _, _, formulation, encoding, *ends = key
-    if tolerances is None or formulation == "closed" or encoding not in ENCODINGS:
+    if tolerances is None or key.formulation == "closed" or key.encoding not in ENCODINGS:
         return None
-    domain = Domain(*(end or 0.0 for end in ends))
-    return _cached_bound(encoding, domain, tolerances, frozenset(probes & PROBES.keys()), band_eps)
+    return _cached_bound(
+        key.encoding, key.domain, tolerances, frozenset(probes & PROBES.keys()), band_eps
+    )
 
 
 def _threshold(
@@ -142,33 +167,39 @@ def _threshold(
     passes_from = None if ladder.ambiguous else min(cleared, default=None)
     above = sum(is_above(bound, gap, False) for gap in ladder.failing)
     above += sum(is_above(bound, gap, True) for gap in ladder.strips)
-    if key[2] == "closed":
-        note = "closed has no gap: x = a may trigger any consequence"
+    if key.formulation == "closed":
+        note = Note.CLOSED
     elif not tested:
-        note = "not bracketed: only strips were tested"
+        note = Note.ONLY_STRIPS
     elif largest_failing is None:
-        note = "not bracketed: nothing failed, so any threshold is below the ladder"
+        note = Note.NOTHING_FAILED
     elif passes_from is None:
-        note = "not bracketed: the widest gap tested failed, so the threshold is above the ladder"
+        note = Note.WIDEST_FAILED
     else:
-        note = ""
+        note = Note.NONE
     return Threshold(
-        *key,
-        parameter,
-        tau,
-        ladder.cases,
-        len(ladder.failing),
-        min(tested, default=None),
-        max(tested, default=None),
-        largest_failing,
-        ladder.misclassified or None,
-        passes_from,
-        _is_monotone(ladder, largest_failing or 0.0),
-        not note,
-        bound,
-        above,
-        ladder.strip or None,
-        note,
+        solver=key.solver,
+        setting=key.setting,
+        formulation=key.formulation,
+        encoding=key.encoding,
+        lower=key.domain.lower,
+        at=key.domain.at,
+        upper=key.domain.upper,
+        parameter=parameter,
+        feas_tol=tau,
+        cases=ladder.cases,
+        failures=len(ladder.failing),
+        smallest_tested=min(tested, default=None),
+        largest_tested=max(tested, default=None),
+        largest_failing=largest_failing,
+        largest_misclassified=ladder.misclassified or None,
+        passes_from=passes_from,
+        monotone=_is_monotone(ladder, largest_failing or 0.0),
+        bracketed=not note,
+        bound=bound,
+        failures_above_bound=above,
+        largest_strip_accepted=ladder.strip or None,
+        note=note,
     )
 
 

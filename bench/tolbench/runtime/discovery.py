@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from tolbench.errors import InputError, unknown_name
+from tolbench import defaults
+from tolbench.errors import InputError, known_name
+from tolbench.iterables import distinct
 from tolbench.runtime.pool import START_SECONDS, Pool
 from tolbench.runtime.worker import WorkerLost
 from tolbench_solvers import (
-    SETTINGS,
     Feature,
     Parameter,
     Setting,
@@ -17,8 +18,6 @@ from tolbench_solvers import (
     adapter,
     solver_names,
 )
-
-DEFAULT_SOLVERS = ("gurobi", "highs", "scip")
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,17 @@ class SolverInfo:
     tolerances: Mapping[str, Tolerances] = field(default_factory=dict)
     parameters: Mapping[str, Mapping[str, Parameter]] = field(default_factory=dict)
     unsupported: Mapping[str, str] = field(default_factory=dict)
+
+    def lacks(self, needs: frozenset[Feature]) -> str:
+        """Why the solver cannot take a model with these features; empty if it can."""
+        missing = " or ".join(sorted(needs - self.features))
+        return f"{self.name} has no {missing} constraints" if missing else ""
+
+    def tolerances_under(self, setting: Setting) -> Tolerances:
+        """Raises `Unsupported` if the solver cannot run, or has no means for `setting`."""
+        if self.unavailable or setting.name in self.unsupported:
+            raise Unsupported(self.unavailable or self.unsupported[setting.name])
+        return self.tolerances[setting.name]
 
 
 def inspect_solver(name: str, settings: Sequence[Setting]) -> SolverInfo:
@@ -66,18 +76,14 @@ def inspect_solver(name: str, settings: Sequence[Setting]) -> SolverInfo:
 
 def known_solvers(names: Iterable[str]) -> list[str]:
     """`names` in their registered spelling, without repeats."""
-    known = {name.lower(): name for name in solver_names()}
-    for name in (names := list(names)):
-        if name.lower() not in known:
-            raise InputError(unknown_name("solver", name, known))
-    return list(dict.fromkeys(known[name.lower()] for name in names))
+    return list(distinct(known_name("solver", name, solver_names()) for name in names))
 
 
 def find_solvers(
     pool: Pool, names: Sequence[str] | None, settings: Sequence[Setting]
 ) -> list[SolverInfo]:
     """The named solvers, which must all run; or the default three, of which one must."""
-    found = [_ask(pool, name, settings) for name in known_solvers(names or DEFAULT_SOLVERS)]
+    found = [ask_solver(pool, name, settings) for name in known_solvers(names or defaults.SOLVERS)]
     require_solvers(found, named=bool(names))
     return found
 
@@ -88,13 +94,7 @@ def require_solvers(found: Sequence[SolverInfo], named: bool) -> None:
         raise InputError("; ".join(missing))
 
 
-def list_solvers() -> list[SolverInfo]:
-    """Every registered solver, with its default tolerances or the reason it cannot run."""
-    with Pool() as pool:
-        return [_ask(pool, name, [SETTINGS["default"]]) for name in solver_names()]
-
-
-def _ask(pool: Pool, name: str, settings: Sequence[Setting]) -> SolverInfo:
+def ask_solver(pool: Pool, name: str, settings: Sequence[Setting]) -> SolverInfo:
     try:
         return pool.call(inspect_solver, name, settings, timeout=START_SECONDS)
     except WorkerLost as error:

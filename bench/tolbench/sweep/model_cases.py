@@ -7,27 +7,18 @@ from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
-from tolbench.audit.checker import Checker, Judged
-from tolbench.audit.judge import RunVerdict
+from tolbench.audit.checker import Checker
 from tolbench.errors import InputError
-from tolbench.exact.engine import ExactResult
+from tolbench.explain.audit import explain_run
 from tolbench.inputs.model_file import model_text, parse_model
 from tolbench.results.files import MODELS, write_atomically
 from tolbench.results.record import Record
 from tolbench.runtime.pool import InProcess
 from tolbench.runtime.solve import Answer
-from tolbench.verdicts import Verdict
 from tolbench_solvers import Solver
 
 EXACT_SECONDS = 10.0
 """The limit on each exact computation for a model file in a sweep."""
-
-_VERDICTS = {
-    RunVerdict.SOUND: Verdict.CORRECT,
-    RunVerdict.IMPOSSIBLE: Verdict.FALSE_FEASIBLE,
-    RunVerdict.WRONG_COST: Verdict.MISCLASSIFIED,
-    RunVerdict.FALSE_UNBOUNDED: Verdict.FALSE_FEASIBLE,
-}
 
 
 class ModelCase(NamedTuple):
@@ -73,34 +64,24 @@ def store_models(cases: Iterable[ModelCase], folder: Path) -> None:
         write_atomically(folder / MODELS / case.stored_name, case.text)
 
 
-def audit_case(case: ModelCase, solver: Solver) -> tuple[Judged, ExactResult]:
-    checker = Checker(parse_model(case.text, case.name), InProcess(), EXACT_SECONDS)
-    tolerances = solver.tolerances()
-    own = Answer(solver.name, solver.setting, tolerances, solver.solve(checker.model.as_doubles()))
-    (judged,), reference = checker.judge([own])
-    if reference.status in ("feasible", "unknown"):
-        # Without a proof, a second opinion is the only way to meet a better plan.
-        flipped = replace(solver.setting, presolve=not solver.setting.presolve)
-        second = checker.attempt(solver.name, flipped, tolerances)
-        (judged, _), reference = checker.judge([own, second], reference, prove=False)
-    return judged, reference
-
-
 def judge_model_case(record: Record, case: ModelCase, solver: Solver) -> Record:
-    judged, reference = audit_case(case, solver)
-    result, (verdict, cause, violation) = judged.attempt.result, judged.judgement
+    checker = Checker(parse_model(case.text, case.name), InProcess(), EXACT_SECONDS)
+    tolerances, result = solver.tolerances(), solver.solve(checker.model.as_doubles())
+    own = Answer(solver.name, solver.setting, tolerances, result)
+    (judged,), reference = checker.judge([own])
+    if not reference.is_decided:
+        # Without a proof, a second opinion is the only way to meet a better solution.
+        flipped = replace(solver.setting, presolve=not solver.setting.presolve)
+        second = checker.solve(solver.name, flipped, tolerances)
+        (judged, _), reference = checker.judge([own, second], reference, prove=False)
     return record._replace(
         status=result.status,
-        verdict=sweep_verdict(verdict),
-        cause=cause,
+        verdict=judged.judgement.verdict.in_sweep,
+        cause=judged.judgement.cause,
         seconds=round(result.seconds, 7),
-        violation=violation,
+        violation=judged.judgement.violation,
         dropped=result.dropped,
         objective=result.objective,
         exact_objective=None if reference.proven is None else float(reference.proven),
-        message=" ".join(judged.explanation.split()),
+        message=" ".join(explain_run(checker.model, judged, reference).split()),
     )
-
-
-def sweep_verdict(verdict: RunVerdict) -> Verdict:
-    return _VERDICTS.get(verdict) or Verdict(verdict)

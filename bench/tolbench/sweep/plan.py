@@ -8,9 +8,8 @@ from tolbench.errors import InputError
 from tolbench.iterables import chunked
 from tolbench.partition.case import Case
 from tolbench.partition.encodings import ENCODINGS
-from tolbench.partition.intervals import partition
-from tolbench.partition.probes import PROBES
-from tolbench.partition.targets import TARGETS, Target, place
+from tolbench.partition.skips import Skip, gap_skip, position, probe_skip
+from tolbench.partition.targets import TARGETS
 from tolbench.runtime.discovery import SolverInfo
 from tolbench.sweep.batch import Batch
 from tolbench.sweep.model_cases import ModelCase
@@ -77,6 +76,7 @@ def _block_cases(
 def _cases(
     block: Block, solver: SolverInfo, tau: float, skipped: Counter[str], placed: bool
 ) -> Iterator[Case]:
+    lacking = {name: solver.lacks(ENCODINGS[name].needs) for name in block.encodings}
     for formulation in block.formulations:
         short = len(block.eps.multiples) * len(block.delta.multiples) <= _LONGEST_KEPT_LADDER
         kept = list(block.gaps(formulation, tau)) if short else None
@@ -84,40 +84,23 @@ def _cases(
             room = domain.room
             for eps, delta in kept or block.gaps(formulation, tau):
                 for name in block.targets:
-                    reason = _nonsense(formulation, name, room, eps, delta)
-                    target, value = TARGETS[name], 0.0
-                    if not reason and (placed or target.in_strip):
-                        double = place(target, partition(formulation, domain, eps, delta))
-                        reason, value = (
-                            "no double lies in the strip" * (double is None),
-                            double or 0.0,
-                        )
+                    target = TARGETS[name]
+                    if placed or target.in_strip:
+                        value = position(formulation, domain, eps, delta, target)
+                    else:
+                        value = gap_skip(formulation, room, eps, delta, target) or 0.0
                     lures = target.lures
                     for encoding, probe in product(block.encodings, block.probes):
-                        why = reason or _mismatch(solver, encoding, probe, target, delta or eps)
-                        if why:
-                            skipped[why] += len(lures)
+                        if isinstance(value, Skip):
+                            skipped[str(value)] += len(lures)
+                            continue
+                        if why := lacking[encoding] or probe_skip(probe, target, delta or eps):
+                            skipped[str(why)] += len(lures)
                             continue
                         for lure in lures:
                             yield Case(
                                 formulation, encoding, probe, domain, eps, delta, name, value, lure
                             )
-
-
-def _nonsense(formulation: str, target: str, room: float, eps: float, delta: float | None) -> str:
-    if formulation not in TARGETS[target].formulations:
-        return "the formulation has no such target"
-    if delta is not None and delta >= eps:
-        return "δ is not below ε"
-    return "ε is wider than the domain" if eps > room else ""
-
-
-def _mismatch(solver: SolverInfo, encoding: str, probe: str, target: Target, gap: float) -> str:
-    if not ENCODINGS[encoding].needs <= solver.features:
-        return f"{solver.name} has no indicator constraints"
-    if not PROBES[probe].forces and target.in_strip:
-        return "the probe cannot hold x in a strip"
-    return "the gap is too small for the probe" if gap < PROBES[probe].smallest_gap else ""
 
 
 class _Coverage:

@@ -16,7 +16,7 @@ from pydantic import (
     model_validator,
 )
 
-from tolbench.errors import unknown_name
+from tolbench.errors import known_name, unknown_name
 from tolbench.exact.rationals import tidy
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import FORMULATIONS, Domain
@@ -47,12 +47,7 @@ def _as_list(value: Any) -> Any:
 
 
 def _one_of(what: str, known: Collection[str]) -> AfterValidator:
-    def check(name: str) -> str:
-        if (plain := name.strip().lower().replace("_", "-")) not in known:
-            raise ValueError(unknown_name(what, name, known))
-        return plain
-
-    return AfterValidator(check)
+    return AfterValidator(lambda name: known_name(what, name, known))
 
 
 def _printable(name: str) -> str:

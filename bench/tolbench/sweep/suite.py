@@ -4,13 +4,14 @@ import tomllib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from tolbench.errors import InputError, unknown_name
+from tolbench.errors import InputError, known_name, unknown_name
 from tolbench.exact.rationals import tidy
 from tolbench.inputs.text import read_text
+from tolbench.iterables import distinct
 from tolbench.partition.intervals import Domain
 from tolbench.partition.targets import TARGETS
 from tolbench.sweep.model_cases import ModelCase, collect_models
@@ -24,8 +25,6 @@ from tolbench.sweep.schema import (
     SuiteTable,
 )
 from tolbench_solvers import SETTINGS, Setting
-
-T = TypeVar("T")
 
 BUILT_IN = Path(__file__).parent.parent / "suites"
 SIZE_LIMIT = 4_000_000
@@ -57,7 +56,7 @@ class Axis(NamedTuple):
         if "_over_" in self.key:
             unit = tau if self.key.endswith("_tau") else eps
             given = (tidy(multiple * unit) for multiple in given)
-        return given if isinstance(multiples, Ladder) else _distinct(given)
+        return given if isinstance(multiples, Ladder) else distinct(given)
 
 
 @dataclass(frozen=True)
@@ -99,7 +98,7 @@ class Suite:
 
     @property
     def models(self) -> tuple[ModelCase, ...]:
-        return _distinct(model for block in self.blocks for model in block.models)
+        return distinct(model for block in self.blocks for model in block.models)
 
 
 def built_in_suites() -> list[str]:
@@ -143,10 +142,10 @@ def _resolve(top: SuiteTable, path: Path) -> Suite:
         tables.append(BlockTable(models=top.models))
     catalogue = _setting_catalogue([top, *tables])
     blocks = tuple(_block(table, top, catalogue, path.parent) for table in tables)
-    used = _distinct(name for block in blocks for name in block.settings)
+    used = distinct(name for block in blocks for name in block.settings)
     return Suite(
         top.name or path.stem,
-        _distinct(top.solvers or ()),
+        distinct(top.solvers or ()),
         {name: catalogue[name.lower()] for name in used},
         blocks,
         top.model_dump(by_alias=True, exclude_unset=True),
@@ -169,27 +168,24 @@ def _block(table: BlockTable, top: BlockTable, catalogue: dict[str, Setting], ba
         return next((key, value) for key, value in given if value is not None)
 
     def names(key: str) -> tuple[str, ...]:
-        return _distinct(inherited(key)[1])
+        return distinct(inherited(key)[1])
 
     settings = []
     for entry in inherited("settings")[1]:
-        name = entry.strip() if isinstance(entry, str) else entry.name
-        if name.lower() not in catalogue:
-            raise InputError(f"settings: {unknown_name('setting', name, catalogue)}")
-        settings.append(catalogue[name.lower()].name)
+        name = entry if isinstance(entry, str) else entry.name
+        try:
+            settings.append(catalogue[known_name("setting", name, catalogue)].name)
+        except InputError as error:
+            raise InputError(f"settings: {error}") from None
     models_only = table.models and _PARTITION_KEYS.isdisjoint(table.model_fields_set)
     return Block(
-        _distinct(settings),
+        distinct(settings),
         () if models_only else names("formulations"),
         names("encodings"),
         names("probes"),
         names("targets"),
-        _distinct(entry.domain() for entry in inherited("domains")[1]),
+        distinct(entry.domain() for entry in inherited("domains")[1]),
         Axis(*inherited(*EPS_KEYS)),
         Axis(*inherited(*DELTA_KEYS)),
         collect_models(table.models or (), base),
     )
-
-
-def _distinct(values: Iterable[T]) -> tuple[T, ...]:
-    return tuple(dict.fromkeys(values))

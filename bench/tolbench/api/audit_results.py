@@ -1,0 +1,71 @@
+"""What an audit returns, and `--json` prints."""
+
+from dataclasses import dataclass
+
+from tolbench.exact.result import ExactStatus
+from tolbench.verdicts import AuditVerdict, Cause, Verdict
+from tolbench_solvers import Status
+
+
+@dataclass(frozen=True)
+class BrokenRow:
+    """A row that the answer breaks by `amount` once its integers are rounded."""
+
+    row: str
+    switch: str | None
+    amount: float
+
+
+@dataclass(frozen=True)
+class AuditRun:
+    """`plan_objective` is the exact value of the run's integer choices."""
+
+    solver: str
+    solver_version: str
+    setting: str
+    verdict: Verdict
+    cause: Cause
+    within_tolerance: bool | None
+    status: Status
+    reported_objective: float | None
+    plan_objective: float | None
+    seconds: float
+    explanation: str
+    culprits: list[BrokenRow]
+    reproducer: str | None
+
+
+@dataclass(frozen=True)
+class SkippedSolver:
+    solver: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """`sound_on` and `not_sound_on` name the re-runs; both are empty if there was no time."""
+
+    kind: str
+    description: str
+    rows: list[str]
+    confirmed: bool
+    sound_on: list[str]
+    not_sound_on: list[str]
+    exact_status: ExactStatus
+    exact_objective: float | None
+
+
+@dataclass(frozen=True)
+class Audit:
+    """`exact_objective` is set only when proven; `best_objective` belongs to an exact point."""
+
+    file: str
+    verdict: AuditVerdict
+    exact_status: ExactStatus
+    exact_objective: float | None
+    exact_fraction: str | None
+    best_objective: float | None
+    runs: list[AuditRun]
+    skipped: list[SkippedSolver]
+    warnings: list[str]
+    suggestions: list[Suggestion]

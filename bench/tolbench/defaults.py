@@ -1,0 +1,15 @@
+"""The defaults that the functions and the command line share. It imports nothing, for `--help`."""
+
+SOLVERS = ("gurobi", "highs", "scip")
+SUITE = "default"
+NIGHTLY_SUITE = "nightly"
+RESULTS = "results"
+HUNT_RESULTS = "results/hunt"
+NIGHTLY_RESULTS = "results/nightly"
+BASELINE = "results/baseline"
+FORMULATION = "gap"
+ENCODING = "hull"
+SETTING = "default"
+HUNT_SEED = 0
+HUNT_BUDGET = 4500
+AUDIT_SECONDS = 5.0

@@ -1,0 +1,78 @@
+"""Points of a model, and the model with some of its choices held at a point."""
+
+from collections.abc import Iterable, Sequence
+from math import isfinite
+from typing import Any, TypeGuard
+
+from gmpy2 import mpq
+
+from tolbench.exact.rationals import ZERO
+from tolbench.exact.residuals import NO_TOLERANCE, objective_value, residuals, sos_windows
+from tolbench_solvers import Kind, Model, Row, Variable
+from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
+
+Point = tuple[mpq, ...]
+
+
+def is_point(values: Sequence[float] | None, model: Model[Any]) -> TypeGuard[Sequence[float]]:
+    """Whether a solver returned one finite value for each variable."""
+    return values is not None and len(values) == len(model.variables) and all(map(isfinite, values))
+
+
+def is_feasible(model: Model[mpq], point: Sequence[mpq]) -> bool:
+    return not residuals(model, point, NO_TOLERANCE)
+
+
+def rounded_point(model: Model[Any], values: Sequence[float]) -> Point:
+    pairs = zip(model.variables, values, strict=True)
+    return tuple(mpq(round(value) if v.kind in INTEGRAL_KINDS else value) for v, value in pairs)
+
+
+def best_of(model: Model[mpq], points: Iterable[Point | None]) -> Point | None:
+    """The best of the points that are exactly feasible."""
+    feasible = (point for point in points if point is not None and is_feasible(model, point))
+    sign = -1 if model.maximize else 1
+    return min(feasible, key=lambda point: sign * objective_value(model, point), default=None)
+
+
+def fix_integers(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
+    """The model with its integers held at `point`. One outside its bounds leaves it infeasible."""
+
+    def fixed(variable: Variable[mpq], value: mpq) -> Variable[mpq]:
+        name, lower, upper, kind = variable
+        if kind not in INTEGRAL_KINDS:
+            return variable
+        if kind in SEMI_KINDS and not value:
+            return Variable(name, ZERO, ZERO)
+        return Variable(name, max(lower, value), min(upper, value))
+
+    active = tuple(row for switch, on, row in model.indicators if point[switch] == on)
+    variables = tuple(map(fixed, model.variables, point))
+    return model._replace(variables=variables, rows=model.rows + active, indicators=())
+
+
+def convex_piece(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
+    """The model with each either-or (indicator, SOS, semi) settled as at the feasible `point`."""
+    held = {switch: point[switch] for switch, _, _ in model.indicators}
+    for sos in model.sos:
+        used = {column for column in sos.columns if point[column]}
+        window = next(window for window in sos_windows(sos) if used.issubset(window))
+        held |= {column: ZERO for column in sos.columns if column not in window}
+    variables: list[Variable[mpq]] = []
+    for column, (name, lower, upper, kind) in enumerate(model.variables):
+        if column in held or not lower <= point[column] <= upper:
+            lower = upper = point[column]
+        plain = Kind.INTEGER if kind in INTEGRAL_KINDS else Kind.CONTINUOUS
+        variables.append(Variable(name, lower, upper, plain))
+    active = tuple(row for switch, on, row in model.indicators if point[switch] == on)
+    return Model(
+        tuple(variables), model.costs, model.rows + active, (), (), model.offset, model.maximize
+    )
+
+
+def objective_row(model: Model[mpq], objective: mpq) -> Row[mpq]:
+    """The row that keeps a point's objective at least as good as `objective`."""
+    columns = tuple(j for j, cost in enumerate(model.costs) if cost)
+    row = Row("", columns, tuple(model.costs[j] for j in columns))
+    side = objective - mpq(model.offset)
+    return row._replace(lower=side) if model.maximize else row._replace(upper=side)

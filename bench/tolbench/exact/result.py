@@ -1,0 +1,36 @@
+"""What an exact engine concludes."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from tolbench.exact.points import Point
+
+
+class ExactStatus(StrEnum):
+    """The first three are proven. `feasible` has a point but no proof that it is best."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    FEASIBLE = "feasible"
+    UNKNOWN = "unknown"
+
+
+class ExactResult(NamedTuple):
+    status: ExactStatus
+    objective: mpq | None = None
+    point: Point | None = None
+
+    @property
+    def proven(self) -> mpq | None:
+        """The objective, if it is proven optimal."""
+        return self.objective if self.status is ExactStatus.OPTIMAL else None
+
+    @property
+    def is_decided(self) -> bool:
+        return self.status not in (ExactStatus.FEASIBLE, ExactStatus.UNKNOWN)
+
+
+UNKNOWN = ExactResult(ExactStatus.UNKNOWN)
