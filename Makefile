@@ -12,6 +12,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 TOLBENCH := $(BIN)/tolbench
 ONLY := $(addprefix --solver ,$(SOLVERS))
 
+# Without cached bytecode, every worker process would compile tolbench anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: bench quick test lint perf safety nightly public baseline latest-solvers constraints
 
 bench: $(VENV)/.installed

@@ -10,7 +10,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 
 
 def _numbers(case):
-    (lower, at, upper), eps = case.domain, case.eps
+    lower, at, upper, eps = case.split.lower, case.at, case.split.upper, case.eps
     costs = [-float(k == case.lure) for k in range(3)]
     return lower, at, upper, [lower, at, at + eps], [at - eps, at, upper], costs
 

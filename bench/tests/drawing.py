@@ -1,13 +1,16 @@
-"""Hypothesis strategies for partition cases."""
+"""Hypothesis strategies for splits and their cases."""
 
-from hypothesis import assume
+from hypothesis import assume, reject
 from hypothesis import strategies as st
 
+from tolbench import InputError
 from tolbench.partition.case import Case
 from tolbench.partition.encodings import ENCODINGS
-from tolbench.partition.intervals import FORMULATIONS, Domain, partition
+from tolbench.partition.intervals import FORMULATIONS
 from tolbench.partition.probes import PROBES
-from tolbench.partition.targets import TARGETS, place
+from tolbench.partition.skips import Skip, position, probe_skip
+from tolbench.partition.split import EQUALS, Split
+from tolbench.partition.targets import TARGETS, spot
 
 
 def decades(low, high):
@@ -15,20 +18,33 @@ def decades(low, high):
 
 
 @st.composite
-def domains(draw):
-    at = draw(st.sampled_from([0, 1, -1])) * draw(decades(-2, 6))
-    return Domain(at - draw(decades(0, 6)), at, at + draw(decades(0, 6)))
+def splits(draw, integer=None):
+    """One to three breakpoints, any of which may lie on a bound or between two integers."""
+    integer = draw(st.sampled_from([False, False, True])) if integer is None else integer
+    points = [draw(st.sampled_from([0, 1, -1])) * draw(decades(-2, 6))]
+    for _ in range(draw(st.sampled_from([0, 0, 1, 2]))):
+        points.append(points[-1] + 1 + draw(decades(0, 4)))
+    if integer and draw(st.booleans()):
+        points = list(map(round, points))
+    below, above = (draw(st.sampled_from([1, 1, 1, 0])) * draw(decades(0, 6)) for _ in "ab")
+    equal = draw(st.sampled_from(EQUALS))
+    try:
+        return Split.checked(points[0] - below, points, points[-1] + above, equal, integer)
+    except InputError:
+        reject()
 
 
 @st.composite
 def cases(draw, formulations=FORMULATIONS):
-    domain, formulation = draw(domains()), draw(st.sampled_from(formulations))
-    eps = draw(decades(-12, -0.1))
+    split = draw(splits())
+    formulation = "gap" if split.integer else draw(st.sampled_from(formulations))
+    eps = 1.0 if split.integer else draw(decades(-12, -0.1))
     delta = eps * draw(decades(-3, -0.1)) if formulation == "band" else None
-    name = draw(st.sampled_from([n for n, t in TARGETS.items() if formulation in t.formulations]))
-    target = TARGETS[name]
-    probe = draw(st.sampled_from([n for n, p in PROBES.items() if p.forces or not target.in_strip]))
-    value = place(target, partition(formulation, domain, eps, delta))
-    assume(value is not None)
-    encoding, lure = draw(st.sampled_from(list(ENCODINGS))), draw(st.sampled_from(target.lures))
-    return Case(formulation, encoding, probe, domain, eps, delta, name, value, lure)
+    spots = [(name, spot(split, at, name)) for at in split.breakpoints for name in TARGETS]
+    placed = [(name, at, position(formulation, split, eps, delta, at)) for name, at in spots]
+    placed = [entry for entry in placed if not isinstance(entry[-1], Skip)]
+    assume(placed)
+    name, where, x = draw(st.sampled_from(placed))
+    probe = draw(st.sampled_from([p for p in PROBES if not probe_skip(p, where.target, 1.0)]))
+    encoding, lure = draw(st.sampled_from(list(ENCODINGS))), draw(st.sampled_from(where.lures))
+    return Case(formulation, encoding, probe, split, where.at, eps, delta, name, x, lure)

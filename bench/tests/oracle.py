@@ -1,7 +1,8 @@
 """An exact reference that shares no code with the judge or the audit: z3 and `Fraction`."""
 
 from fractions import Fraction
-from math import inf
+from itertools import pairwise
+from math import floor, inf
 
 import z3
 
@@ -22,7 +23,10 @@ def activity(row, xs):
 
 
 def constraints(model):
-    xs = [z3.Real(f"x{j}") for j in range(len(model.variables))]
+    xs = [
+        z3.ToReal(z3.Int(f"x{j}")) if v.kind == "integer" else z3.Real(f"x{j}")
+        for j, v in enumerate(model.variables)
+    ]
     facts = [between(x, v.lower, v.upper) for x, v in zip(xs, model.variables, strict=True)]
     facts += [
         z3.Or(x == 0, x == 1)
@@ -39,19 +43,40 @@ def constraints(model):
 
 def possible(*facts):
     solver = z3.Solver()
+    solver.set("timeout", 60_000)
     solver.add(*facts)
     answer = solver.check()
     assert answer != z3.unknown
     return answer == z3.sat
 
 
-def expected(case):
-    """The consequences that the design's table allows at the target."""
-    a, x, eps = Fraction(case.domain.at), Fraction(case.target), Fraction(case.eps)
-    if case.formulation == "closed":
-        allowed = [x <= a, x == a, x >= a]
-    elif case.formulation == "gap":
-        allowed = [x <= a - eps, x == a, x >= a + eps]
+def _label(split, x):
+    """How many boundaries lie below x. Labels rise from left to right, but may skip a number."""
+    passed, reached = sum(x > a for a in split.breakpoints), sum(x >= a for a in split.breakpoints)
+    return {"own": passed + reached, "below": passed, "above": reached}[split.equal]
+
+
+def intended(split, x):
+    """The interval of x, counting only those that hold some value."""
+    marks = [Fraction(v) for v in (split.lower, *split.breakpoints, split.upper)]
+    if split.integer:
+        samples = [floor(mark) + step for mark in marks for step in (-1, 0, 1)]
     else:
-        allowed = [x <= a - eps, abs(x - a) <= eps - Fraction(case.delta), x >= a + eps]
-    return tuple(k for k in range(3) if allowed[k])
+        samples = marks + [(a + b) / 2 for a, b in pairwise(marks)]
+    labels = sorted({_label(split, v) for v in samples if marks[0] <= v <= marks[-1]})
+    return labels.index(_label(split, x))
+
+
+def expected(case):
+    """The consequences that the formulation allows at the target, from its definition."""
+    split, x, eps = case.split, Fraction(case.target), Fraction(case.eps)
+    if split.integer:
+        return (intended(split, x),)
+    if case.formulation == "closed":
+        near = (x + step * Fraction(1, 10**400) for step in (-1, 0, 1))
+        return tuple(sorted({intended(split, v) for v in near if split.lower <= v <= split.upper}))
+    for a in map(Fraction, split.breakpoints):
+        if abs(x - a) < eps and intended(split, x) != intended(split, a):
+            in_band = case.formulation == "band" and abs(x - a) <= eps - Fraction(case.delta)
+            return (intended(split, a),) if in_band else ()
+    return (intended(split, x),)

@@ -1,13 +1,18 @@
 import json
+import re
 
+import numpy as np
 import pytest
+from gmpy2 import mpq
 
+import oracle
 from support import PLUGIN, SOLVERS, refusal, rows, tolbench, write
 from tolbench import advise, run_sweep
 from tolbench.advice import search
-from tolbench.partition.intervals import Domain
+from tolbench.exact.engine import solve_exactly
+from tolbench.partition.split import Split
 from tolbench.results.record import Record
-from tolbench_solvers import Setting
+from tolbench_solvers import Row, Setting
 from tolbench_solvers.formats import read_lp
 
 DOMAIN = "--lower", -200, "--at", 50, "--upper", 3000
@@ -63,7 +68,7 @@ def test_when_no_eps_is_safe_it_says_what_to_change():
     said = tolbench(
         "advise", "--lower", -0.01, "--at", 0, "--upper", 1e6, "--solver", "scip"
     ).stdout
-    assert "no ε is safe" in said
+    assert said.startswith("No ε that fits is safe on scip.")
     assert "set both tolerances to 1e-09: ε = " in said
 
 
@@ -91,7 +96,7 @@ def test_the_search_finds_an_island_of_failure_to_within_ten_percent(monkeypatch
         return Record("", "", "", "", 1, 1, eps=gap) if gap < 0.2 or 0.8 < gap < 0.9 else None
 
     monkeypatch.setattr(search._Prober, "failure_at", failure_at)
-    question = search.Question(Domain(-1e3, 0.0, 1e3), "gap", "hull", ("pinned",))
+    question = search.Question(Split(-1e3, (0.0,), 1e3), "gap", "hull", ("pinned",))
     found = search.find_threshold("highs", Setting(), question, bound=1.0)
     assert 0.9 / 1.1 <= found.failure.eps < 0.9
 
@@ -102,7 +107,7 @@ def test_the_search_finds_an_island_of_failure_to_within_ten_percent(monkeypatch
         (("-inf", 0, 1), "lower is -inf"),
         ((0, "nan", 1), "at is nan"),
         ((5, 0, 1), "need lower < at < upper"),
-        ((0, 0, 1), "need lower < at < upper"),
+        ((0, 0, 0), "need lower < at < upper"),
     ],
 )
 def test_bad_bounds(numbers, message):
@@ -113,3 +118,72 @@ def test_bad_bounds(numbers, message):
 def test_names_are_read_as_in_a_suite():
     (answer,) = advise(-1, 0, 1, solvers=[" SCIP"], encoding="Big_M", setting="no_presolve")
     assert " c1_ceiling: x + " in "".join(answer.constraints)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--at 5 --at 2", "increasing order, but 2 follows 5"),
+        ("--at 2 --at 2", "the breakpoint 2 is repeated"),
+        ("--at 2 --at 3 --eps 0.6", "the gaps would overlap between 2 and 3"),
+        ("--at 0 --equal above", "nothing to split"),
+        ("--at 2 --equal under", "unknown place for x = a 'under'"),
+        ("--at 2 --integer --eps 0.5", "always 1 for an integer"),
+        (" ".join(f"--at {i / 20}" for i in range(101)), "101 breakpoints; give 1 to 100"),
+    ],
+    ids=lambda value: value[:24],
+)
+def test_bad_splits(options, message):
+    assert message in refusal("advise", "--lower", 0, "--upper", 9, *options.split())
+
+
+@pytest.mark.parametrize(
+    ("split", "options", "binaries"),
+    [
+        ((0, 0, 500), {}, 2),
+        ((0, [500, 2000], 1e4), {"equal": "below"}, 3),
+        ((-1e6, 0, 1e6), {"equal": "above", "encoding": "staged"}, 2),
+    ],
+)
+def test_the_pasted_constraints_of_any_split_classify_rightly(split, options, binaries):
+    (advice,) = advise(*split, solvers=["scip"], probes=["pinned", "pulled"], **options)
+    assert advice.largest_failing < advice.safe_eps
+    model = read_lp("\n".join(["Minimize", " obj: x", *advice.constraints, "End"]))
+    names = [variable.name for variable in model.variables]
+    assert sum(name[0] == "y" for name in names) == binaries
+    meant = Split.checked(
+        split[0], np.atleast_1d(split[1]), split[2], options.get("equal", "own"), False
+    )
+    for a in map(mpq, meant.breakpoints):
+        for x in (a - mpq(repr(advice.safe_eps)), a, a + mpq(repr(advice.safe_eps))):
+            if x >= meant.lower:
+                pinned = model._replace(rows=(*model.rows, Row("pin", (0,), (mpq(1),), x, x)))
+                point = solve_exactly(pinned, 60).point
+                assert point[names.index(f"y{oracle.intended(meant, x) + 1}")] == 1
+
+
+def test_an_integer_gets_its_step_or_a_remedy():
+    said = tolbench("advise", "--lower", 0, "--at", 5, "--upper", 10, "--integer").stdout
+    assert said.startswith("Use ε = 1, the step between integers. It is safe on gurobi, highs and")
+    assert said.count("Subject To") == 1
+    (wide,) = advise(0, 5, 1e8, integer=True, solvers=["highs"], probes=["pulled"])
+    staged = next(remedy for remedy in wide.remedies if remedy.name == "staged")
+    assert (wide.safe_eps, staged.safe_eps, staged.helps) == (None, 1, True)
+
+
+def test_the_dominant_term_of_indicators_does_not_blame_the_bounds():
+    line = (
+        "--lower",
+        -1e4,
+        "--at",
+        0,
+        "--upper",
+        1e4,
+        "--encoding",
+        "indicator",
+        "--probe",
+        "pinned",
+    )
+    said = tolbench("advise", *line, "--solver", "gurobi").stdout
+    assert "active indicator row is allowed, whatever the bounds" in said
+    assert re.search(r"tighten the bounds.*no real gain", said)

@@ -19,10 +19,10 @@ def test_findings_are_grouped_shrunk_and_stored_as_ordinary_results(tmp_path):
     env, out = PLUGIN | {"FAULT": "raise"}, tmp_path / "out"
     tolbench("hunt", "--solver", "faulty", "--budget", 900, "--out", out, env=env)
     found, log = rows(out), json.loads((out / "run.json").read_text())["hunt"]
-    assert 4 <= len(found) <= 8, "two kinds for each of four encodings, at most"
+    assert 5 <= len(found) <= 10, "two kinds for each of five encodings, at most"
     assert sum(finding["occurrences"] for finding in log["findings"]) == log["searched"]["faulty"]
     for row in found:
-        assert (row["at"], row["probe"]) == ("0.0", "pinned")
+        assert (row["at"], row["probe"], row["breakpoints"]) == ("0.0", "pinned", "")
         assert float(row["upper"]) == float(f"{float(row['upper']):.0e}")
     assert "the hunt found" in (out / "report.md").read_text()
     again = tolbench("repro", out, found[0]["case_id"], "--out", tmp_path / "r", env=env)

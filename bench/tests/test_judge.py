@@ -13,17 +13,17 @@ from drawing import cases, decades
 from support import SOLVERS
 from tolbench.exact.residuals import NO_TOLERANCE, as_loaded, plainly_feasible, residuals
 from tolbench.partition.case import Case, build
-from tolbench.partition.encodings import assignment
-from tolbench.partition.intervals import Domain
 from tolbench.partition.judge import judge
+from tolbench.partition.split import Split
 from tolbench_solvers import Result, Status, Tolerances, Unsupported, adapter
 
 RULES = Tolerances(1e-6, 1e-5, drop=1e-9)
-WIDE = Domain(-1000.0, 0.0, 1000.0)
+WIDE = Split(-1000.0, (0.0,), 1000.0)
 
 
-def case_model(eps, probe="pinned", formulation="gap", domain=WIDE, name="at", offset=0.0):
-    return build(Case(formulation, "hull", probe, domain, eps, None, name, domain.at + offset, 2))
+def case_model(eps, probe="pinned", domain=WIDE):
+    at = domain.breakpoints[0]
+    return build(Case("gap", "hull", probe, domain, at, eps, None, "at", at, 2))
 
 
 def judgement(question, values, objective=-1.0, tolerances=RULES, dropped=0):
@@ -34,7 +34,7 @@ def judgement(question, values, objective=-1.0, tolerances=RULES, dropped=0):
 
 def answer(question, consequence):
     """x at the target, with the binaries set to `consequence`."""
-    values = [question.case.target, *map(float, assignment(question.core.binaries, consequence))]
+    values = [question.case.target, *map(float, question.core.selectors.assignments[consequence])]
     return Result(
         Status.OPTIMAL, values + [0.0] * (len(question.model.variables) - len(values)), 0.0
     )
@@ -46,11 +46,12 @@ def test_the_judge_imports_no_solver():
     assert {"gurobipy", "highspy", "pyscipopt"}.isdisjoint(imported)
 
 
-@given(cases(), st.integers(0, 2))
+@given(cases(), st.integers(0, 6))
 def test_the_verdict_follows_the_exact_table(case, consequence):
     question, allowed = build(case), oracle.expected(case)
+    consequence %= len(case.split.pieces)
     found = judge(question, answer(question, consequence), RULES)
-    intended = 1 + (case.target > case.domain.at) - (case.target < case.domain.at)
+    intended = oracle.intended(case.split, case.target)
     if consequence not in allowed:
         verdict = "misclassified" if allowed else "false_feasible"
     else:
@@ -89,7 +90,7 @@ def test_real_answers_agree_with_z3_on_the_models_as_built(name):
             xs, facts = oracle.constraints(as_loaded(question.model, tolerances))
 
             def admits(k):
-                values = zip(xs[1:], assignment(question.core.binaries, k), strict=False)
+                values = zip(xs[1:], question.core.selectors.assignments[k], strict=False)
                 held = [xs[0] == oracle.real(case.target), *[y == v for y, v in values]]
                 return oracle.possible(*facts, *held)
 
@@ -147,12 +148,15 @@ def test_causes():
         "beyond_tolerance",
     )
     assert judgement(case_model(1e-10), c3, dropped=2) == ("misclassified", "rounding")
-    far = case_model(1e-12, domain=Domain(0.0, 1e6, 2e6))
+    far = case_model(1e-12, domain=Split(0.0, (1e6,), 2e6))
     assert judgement(far, [1e6, 0.0, 0.0, 1.0]) == ("misclassified", "rounding")
 
 
 def test_a_relative_tolerance_grows_with_the_side():
-    question, values = case_model(0.005, domain=Domain(9e3, 1e4, 11e3)), [10000.006, 0.0, 0.0, 1.0]
+    question, values = (
+        case_model(0.005, domain=Split(9e3, (1e4,), 11e3)),
+        [10000.006, 0.0, 0.0, 1.0],
+    )
     assert judgement(question, values)[1] == "beyond_tolerance"
     assert judgement(question, values, tolerances=Tolerances(1e-6, 1e-6, True))[1] == "feasibility"
 
@@ -166,7 +170,7 @@ def test_suboptimal_needs_a_feasible_point_at_its_true_cost():
 
 @given(cases(), st.integers(0, 2), st.sampled_from([0, 1, -1]), decades(-17, -3))
 def test_residuals_match_fractions_and_the_shortcut_never_lies(case, consequence, sign, nudge):
-    question = build(case)
+    question, consequence = build(case), consequence % len(case.split.pieces)
     model, values = question.model._replace(indicators=()), answer(question, consequence).values
     values[0] += sign * nudge
     broken = {}

@@ -1,17 +1,21 @@
 from fractions import Fraction
 
+import pytest
 import z3
 from gmpy2 import mpq
-from hypothesis import given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import oracle
 from drawing import cases
 from tolbench.exact.rationals import double_at_least, double_at_most, round_up
+from tolbench.explain.advice import interval_lines
 from tolbench.partition.case import build
-from tolbench.partition.encodings import ENCODINGS, assignment
+from tolbench.partition.core import build_core, encode
+from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.probes import PROBES
-from tolbench.partition.targets import TARGETS
+from tolbench.partition.split import Split
+from tolbench.partition.targets import TARGETS, spot
 
 
 @given(st.fractions())
@@ -25,28 +29,59 @@ def test_rounding_up_never_goes_down(value):
     assert value <= round_up(value, 3) <= value * 1.0101
 
 
+@settings(max_examples=300)
 @given(cases())
 def test_a_target_lies_where_its_name_says(case):
-    target, allowed = TARGETS[case.target_name], oracle.expected(case)
-    assert case.domain.lower <= case.target <= case.domain.upper
-    if target.in_strip:
+    where, allowed = spot(case.split, case.at, case.target_name), oracle.expected(case)
+    assert case.split.lower <= case.target <= case.split.upper
+    assert build(case).expected == allowed
+    assert build(case).intended == oracle.intended(case.split, case.target)
+    if where.target.in_strip:
         assert allowed == ()
-    elif (case.formulation, case.target_name) == ("closed", "at"):
-        assert allowed == (0, 1, 2)
+    elif case.formulation == "closed":
+        assert where.home in allowed
     else:
-        assert allowed == target.home
+        assert allowed == (where.home,) != (case.lure,)
 
 
-@given(cases())
-def test_an_encoding_admits_exactly_the_intervals(case):
+@pytest.mark.parametrize(
+    ("split", "intervals"),
+    [
+        ((0, [0], 9, "own", False), "y1: x = 0, y2: 0 < x <= 9"),
+        ((0, [9], 9, "above", False), "y1: 0 <= x < 9, y2: x = 9"),
+        ((0, [2, 5], 9, "below", False), "y1: 0 <= x <= 2, y2: 2 < x <= 5, y3: 5 < x <= 9"),
+        ((0, [0, 5], 9, "above", False), "y1: 0 <= x < 5, y2: 5 <= x <= 9"),
+        ((0.5, [3, 4], 9.5, "own", True), "y1: 1 <= x <= 2, y2: x = 3, y3: x = 4, y4: 5 <= x <= 9"),
+        ((0, [2.5], 9, "own", True), "y1: 0 <= x <= 2, y2: 3 <= x <= 9"),
+    ],
+)
+def test_the_intervals_of_a_split(split, intervals):
+    assert ", ".join(interval_lines(Split.checked(*split))) == intervals
+
+
+@settings(max_examples=200)
+@given(cases(), st.sampled_from([None, 0.25, 0.5]))
+def test_a_ladder_builds_what_the_encoding_does(case, share_of_a):
+    eps = share_of_a * abs(case.at) if share_of_a and case.at else case.eps
+    eps = min(eps, case.split.room) if case.delta is None else case.eps
+    core = build_core(case.formulation, case.encoding, case.split, eps, case.delta)
+    assert core == encode(core.parts, case.encoding)
+
+
+@settings(max_examples=150)
+@given(cases(), st.floats(0, 1))
+def test_an_encoding_admits_exactly_the_intervals(case, share):
     core = build(case).core
-    _, rows, indicators = ENCODINGS[case.encoding].encode(core.split)
+    _, rows, indicators = ENCODINGS[case.encoding].encode(core.parts)
     xs, facts = oracle.constraints(core.model._replace(rows=rows, indicators=indicators))
     meant = []
-    for k, interval in enumerate(core.split.intervals):
-        values = zip(xs[1:], assignment(core.binaries, k), strict=True)
-        meant.append(z3.And(oracle.between(xs[0], *interval), *[y == v for y, v in values]))
-    assert not oracle.possible(z3.And(facts) != z3.Or(meant))
+    for (low, high), values in zip(core.parts.intervals, core.selectors.assignments, strict=True):
+        selected = [y == v for y, v in zip(xs[1:], values, strict=False)]
+        meant.append(z3.And(oracle.between(xs[0], low, high), *selected))
+        inside = low + mpq(share) * (high - low)
+        for x in (low, high, mpq(round(inside)) if case.split.integer else inside):
+            assert oracle.possible(*facts, *selected, xs[0] == oracle.real(x))
+    assert not oracle.possible(*facts, z3.Not(z3.Or(meant)))
 
 
 @given(cases())
@@ -63,10 +98,9 @@ def test_a_forcing_probe_holds_x_at_the_target_exactly(case):
 
 @given(cases(formulations=("gap", "band")))
 def test_a_real_move_to_the_lure_costs_more_than_it_pays(case):
-    if TARGETS[case.target_name].in_strip:
-        case = case._replace(target_name="at", target=case.domain.at, lure=2)
+    assume(not TARGETS[case.target_name].in_strip)
     _, core, model, *_ = build(case._replace(probe="pulled"))
-    _, rows, indicators = ENCODINGS[case.encoding].encode(core.split)
+    _, rows, indicators = ENCODINGS[case.encoding].encode(core.parts)
     exact = model._replace(rows=rows + model.rows[len(rows) :], indicators=indicators)
     xs, facts = oracle.constraints(exact)
     cost = z3.Sum([oracle.real(c) * x for c, x in zip(model.costs, xs, strict=True)]) + model.offset

@@ -30,6 +30,10 @@ def plan(source, solver="highs"):
         ("domains = [{ lower = 1, at = 0, upper = 2 }]", r"domains\[1\]: need lower < at"),
         ("domains = [{ lower = -inf, at = 0, upper = 2 }]", "finite"),
         ("domains = [{ lower = -1 }]", r"domains\[1\].upper: is required"),
+        ("domains = [{ lower = 0, at = [2, 1], upper = 3 }]", r"domains\[1\]: .*increasing order"),
+        ("domains = [{ lower = 0, at = [], upper = 3 }]", "0 breakpoints"),
+        ("domains = [{ lower = 0, at = [1, 'b'], upper = 3 }]", r"domains\[1\].at\[2\]: should be"),
+        ("domains = [{ lower = 0, upper = 3, equal = 'belov' }]", "did you mean 'below'"),
         ("eps = [0]", r"eps\[1\]: should be greater than 0"),
         ("eps = [nan]", r"eps\[1\]"),
         ("eps = [true]", r"eps\[1\]: should be a valid number"),
@@ -91,6 +95,9 @@ def test_the_default_suite_touches_everything():
     assert {case.formulation for case in cases} == set(FORMULATIONS)
     assert {case.encoding for case in cases} == set(ENCODINGS)
     assert {case.probe for case in cases} == set(PROBES)
+    assert {case.split.equal for case in cases} == {"own", "below", "above"}
+    shapes = {(len(case.split.pieces), case.split.integer) for case in cases}
+    assert shapes >= {(2, False), (3, False), (5, False), (3, True)}
     assert {case.target_name for case in cases} == set(TARGETS)
 
 

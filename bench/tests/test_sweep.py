@@ -14,7 +14,7 @@ from support import (
     untimed,
     write,
 )
-from tolbench import run_sweep
+from tolbench import reproduce, run_sweep
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.probes import PROBES
 from tolbench.partition.targets import TARGETS
@@ -64,9 +64,18 @@ def test_no_probe_is_its_own_source_of_error(tmp_path):
     encodings = {list(ENCODINGS)}
     probes = {list(PROBES)}
     targets = {list(TARGETS)}
-    domains = [{{ lower = -3, at = 2.5, upper = 10 }}]
     eps = [0.7]
     delta_over_eps = [0.3]
+    [[blocks]]
+    domains = [{{ lower = -3, at = 2.5, upper = 10 }}]
+    [[blocks]]
+    settings = ["default"]
+    probes = ["pinned", "pulled"]
+    domains = [
+        {{ lower = 0, at = [0, 4], upper = 10 }},
+        {{ lower = -3, at = [2.5, 10], upper = 10, equal = "above" }},
+        {{ lower = -3, at = [2, 4.5], upper = 10, equal = "below", integer = true }},
+    ]
     """
     run_sweep(write(tmp_path / "s.toml", text), tmp_path / "out", report=False)
     verdicts = Counter(row["verdict"] for row in rows(tmp_path / "out"))
@@ -164,3 +173,33 @@ def test_plugins_are_listed_with_the_reason_they_cannot_run():
     listing = tolbench("solvers", env=PLUGIN | {"FAULTY_UNLICENSED": "1"}).stdout
     assert "faulty is not available: highspy does not start: no licence found" in listing
     assert "broken is not available: the plugin for broken does not load" in listing
+
+
+def test_every_kind_of_split_goes_from_a_suite_to_a_reproducer(tmp_path):
+    text = """
+    formulations = ["gap"]
+    encodings = ["hull", "staged"]
+    probes = ["pinned"]
+    eps = [1e-8, 100]
+    domains = [
+        { lower = -9000, at = [-500, 2000], upper = 1e4 },
+        { lower = 0, at = 0, upper = 1e4, equal = "BELOW" },
+        { lower = 0, at = 5, upper = 10, integer = true },
+    ]
+    """
+    out = run_sweep(write(tmp_path / "s.toml", text), tmp_path / "out", solvers=["scip"]).folder
+    cases = rows(out)
+    shapes = Counter((r["at"], r["breakpoints"], r["equal"], r["integer"]) for r in cases)
+    assert shapes == {
+        ("-500.0", "[-500 2000]", "own", "0"): 8,
+        ("2000.0", "[-500 2000]", "own", "0"): 8,
+        ("0.0", "", "below", "0"): 4,
+        ("5.0", "", "own", "1"): 4,
+    }
+    assert len(rows(out / "thresholds.csv")) == 2 * len(shapes)
+    assert {r["verdict"] for r in cases if float(r["eps"]) >= 1} == {"correct"}
+    last = [
+        r for r in cases if (r["at"], r["eps"], r["encoding"]) == ("2000.0", "100.0", "staged")
+    ][-1]
+    assert (last["chosen"], last["lure"], last["others"].split()[0]) == ("C4", "C5", "y4=1.0")
+    assert reproduce(out, last["case_id"], tmp_path / "repro").recurred

@@ -9,6 +9,7 @@ NIGHTLY_RESULTS = "results/nightly"
 BASELINE = "results/baseline"
 FORMULATION = "gap"
 ENCODING = "hull"
+EQUAL = "own"
 SETTING = "default"
 HUNT_SEED = 0
 HUNT_BUDGET = 4500

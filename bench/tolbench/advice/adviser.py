@@ -3,12 +3,14 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
 
 from tolbench.advice.findings import Assessment, GapFindings, TriedRemedy
 from tolbench.advice.remedies import Change, changes
 from tolbench.advice.search import Found, Question, check_gap, find_threshold, margin_over
 from tolbench.partition.bound import bound_terms
 from tolbench.partition.encodings import ENCODINGS
+from tolbench.partition.intervals import INTEGER_STEP
 from tolbench.results.record import Record
 from tolbench.runtime.discovery import SolverInfo
 from tolbench.runtime.pool import Pool
@@ -26,18 +28,21 @@ class Adviser:
         self._tolerances = self._tolerances_for(question, setting)
         self._bound = question.bound(self._tolerances)
         self._searches = self._queue(find_threshold, question, setting, self._bound)
+        self._checks = self._queue(check_gap, question, setting, self._bound)
         self._remedies = [self._try(change) for change in changes(question, setting)]
 
     def findings(self, eps: float | None) -> GapFindings:
         """`eps` is a value to assess. Raises `WorkerLost` if a live check cannot finish."""
         question = self._question
         failure, needed = self._settle()
-        safe = needed if question.fits(needed) else None
-        gap = min(self._bound, question.domain.room)
+        safe = (
+            (INTEGER_STEP if question.split.integer else needed) if question.fits(needed) else None
+        )
+        gap = min(self._bound, question.split.room)
         outer, delta = question.widths(gap)
         terms = bound_terms(
             question.encoding,
-            question.domain,
+            question.split,
             self._tolerances,
             question.probes,
             gap,
@@ -50,7 +55,7 @@ class Adviser:
             needed=needed,
             safe=safe,
             failure=failure,
-            cases_solved=sum(search.result().cases for search in self._searches),
+            cases_solved=sum(search.result().cases for search in (*self._searches, *self._checks)),
             terms=terms,
             assessment=None if eps is None else self._assess(eps, safe),
             remedies=[tried._replace(failure=_widest(checks)) for tried, checks in self._remedies],
@@ -80,19 +85,18 @@ class Adviser:
             gap = question.bound(self._tolerances_for(question, setting))
         except Unsupported as reason:
             return TriedRemedy(change, unsupported=str(reason)), []
-        checks = self._queue(check_gap, question, setting, gap) if question.fits(gap) else []
-        return TriedRemedy(change, gap), checks
+        check = partial(check_gap, everywhere=False)
+        return TriedRemedy(change, gap), self._queue(check, question, setting, gap)
 
     def _failure_at(self, gap: float) -> Record | None:
         return _widest(self._queue(check_gap, self._question, self._setting, gap))
 
     def _settle(self) -> tuple[Record | None, float]:
         """The widest failure and the gap needed, raised above the bound if the solver broke it."""
-        failure, needed = _widest(self._searches), self._bound
+        failure, needed = _widest([*self._searches, *self._checks]), self._bound
         while failure and failure.gap >= needed:
             needed = margin_over(failure)
-            if self._question.fits(needed):
-                failure = self._failure_at(needed) or failure
+            failure = self._failure_at(needed) or failure
         return failure, needed
 
     def _assess(self, eps: float, safe: float | None) -> Assessment:

@@ -6,12 +6,13 @@ from itertools import product
 from typing import NamedTuple
 
 from tolbench.exact.rationals import round_up, tidy
-from tolbench.partition.bound import derived_bound
+from tolbench.partition.bound import derived_bound, needed_by_breakpoint
 from tolbench.partition.case import Case, build
-from tolbench.partition.intervals import Domain
+from tolbench.partition.intervals import INTEGER_STEP
 from tolbench.partition.probes import PROBES
 from tolbench.partition.skips import Skip, position, probe_skip
-from tolbench.partition.targets import TARGETS
+from tolbench.partition.split import Split
+from tolbench.partition.targets import Spot, spot
 from tolbench.results.case_rows import RowMaker
 from tolbench.results.record import Record
 from tolbench.verdicts import Verdict
@@ -23,36 +24,45 @@ _ABOVE_THE_BOUND = (100, 10, 2, 1)
 _MOST_FINE_RUNGS = 24
 _LOWEST_OVER_TAU = 1e-3
 
-# Each way across each strip: a target, and the consequence on the far side.
-_CROSSINGS = {
-    "gap": (("at", 0), ("at", 2), ("below", 1), ("above", 1)),
-    "band": (("band-low", 0), ("band-high", 2), ("below", 1), ("above", 1)),
-}
+_MOST_SEARCHED = 3
+
+# The targets at the edges of the strips. Each is lured to the interval across its strip.
+_EDGES = {"gap": ("at", "below", "above"), "band": ("band-low", "band-high", "below", "above")}
+_BOUNDS = ("lower", "upper")
 
 
 @dataclass(frozen=True)
 class Question:
     """The gap in question is ε for `gap`, and δ for `band`, whose ε is `band_eps` or else 2δ."""
 
-    domain: Domain
+    split: Split
     formulation: str
     encoding: str
     probes: tuple[str, ...]
     band_eps: float | None = None
 
     def widths(self, gap: float) -> tuple[float, float | None]:
+        if self.split.integer:
+            return max(gap, INTEGER_STEP), None
         if self.formulation != "band":
             return gap, None
         return self.band_eps if self.band_eps and self.band_eps > gap else 2 * gap, gap
 
     def fits(self, gap: float) -> bool:
-        return self.widths(gap)[0] <= self.domain.room
+        return self.widths(gap)[0] <= self.split.room
+
+    def most_exposed(self, tolerances: Tolerances) -> tuple[float, ...]:
+        """The few breakpoints at which tolerance reaches furthest, where the search looks."""
+        needed = needed_by_breakpoint(
+            self.encoding, self.split, tolerances, self.probes, tolerances.row
+        )
+        return tuple(sorted(needed, key=lambda at: -needed[at])[:_MOST_SEARCHED])
 
     def bound(self, tolerances: Tolerances) -> float:
-        gap = derived_bound(self.encoding, self.domain, tolerances, self.probes)
+        gap = derived_bound(self.encoding, self.split, tolerances, self.probes)
         if self.formulation == "band" and self.fits(gap):
             widest = max(self.band_eps or 0.0, 2.5 * gap)
-            return derived_bound(self.encoding, self.domain, tolerances, self.probes, widest)
+            return derived_bound(self.encoding, self.split, tolerances, self.probes, widest)
         return gap
 
 
@@ -63,9 +73,12 @@ class Found(NamedTuple):
     cases: int
 
 
-def check_gap(solver: str, setting: Setting, question: Question, gap: float) -> Found:
+def check_gap(
+    solver: str, setting: Setting, question: Question, gap: float, everywhere: bool = True
+) -> Found:
+    """Test one gap at both bounds and at every breakpoint, or only at the most exposed."""
     with adapter(solver)(setting) as handle:
-        prober = _Prober(handle, question)
+        prober = _Prober(handle, question, everywhere, _BOUNDS)
         return Found(prober.failure_at(gap), prober.cases)
 
 
@@ -73,7 +86,9 @@ def find_threshold(solver: str, setting: Setting, question: Question, bound: flo
     """Walk down from above the bound. Failure is not monotone, so no pass ends the search."""
     with adapter(solver)(setting) as handle:
         prober = _Prober(handle, question)
-        widest = question.domain.room / (2 if question.formulation == "band" else 1)
+        if question.split.integer:
+            return Found(prober.failure_at(INTEGER_STEP), prober.cases)
+        widest = question.split.room / (2 if question.formulation == "band" else 1)
         lowest = _LOWEST_OVER_TAU * handle.tolerances().row
         failure = prober.first_failure(_coarse(min(bound, widest), lowest))
         if failure is None:
@@ -102,32 +117,54 @@ def _coarse(top: float, lowest: float) -> Iterator[float]:
 
 
 class _Prober:
-    def __init__(self, handle: Solver, question: Question) -> None:
+    def __init__(
+        self,
+        handle: Solver,
+        question: Question,
+        everywhere: bool = False,
+        more: tuple[str, ...] = (),
+    ) -> None:
         self._handle, self._question = handle, question
+        split = question.split
+        points = split.breakpoints if everywhere else question.most_exposed(handle.tolerances())
+        self._spots = [(n, spot(split, a, n)) for a in points for n in _EDGES[question.formulation]]
+        self._spots += [(n, spot(split, a, n)) for a in split.breakpoints for n in more]
         self._rows = RowMaker(handle.name, "", handle.setting, handle.tolerances())
         self._passed: set[float] = set()
         self.cases = 0
 
     def first_failure(self, gaps: Iterator[float]) -> Record | None:
-        return next(filter(None, map(self.failure_at, filter(self._question.fits, gaps))), None)
+        return next(filter(None, map(self.failure_at, gaps)), None)
 
     def failure_at(self, gap: float) -> Record | None:
-        if gap in self._passed:
-            return None
         q = self._question
+        if gap in self._passed or not q.fits(gap):
+            return None
         eps, delta = q.widths(gap)
         # `pulled` fails most often, so it goes first and saves the rest.
         probes = sorted(q.probes, key=lambda name: PROBES[name].forces)
-        for probe, (name, lure) in product(probes, _CROSSINGS[q.formulation]):
-            target = position(q.formulation, q.domain, eps, delta, TARGETS[name])
-            if isinstance(target, Skip) or probe_skip(probe, TARGETS[name], gap):
+        for probe, (name, where) in product(probes, self._spots):
+            x = position(q.formulation, q.split, eps, delta, where)
+            if isinstance(x, Skip) or probe_skip(probe, where.target, gap):
                 continue
-            case_model = build(
-                Case(q.formulation, q.encoding, probe, q.domain, eps, delta, name, target, lure)
-            )
-            record = self._rows.for_case(case_model, self._handle.solve(case_model.model))
-            self.cases += 1
-            if record.verdict != Verdict.CORRECT:
-                return record
+            for lure in _across_a_strip(q.split, name, where):
+                case = Case(
+                    q.formulation, q.encoding, probe, q.split, where.at, eps, delta, name, x, lure
+                )
+                case_model = build(case)
+                record = self._rows.for_case(case_model, self._handle.solve(case_model.model))
+                self.cases += 1
+                if record.verdict != Verdict.CORRECT:
+                    return record
         self._passed.add(gap)
         return None
+
+
+def _across_a_strip(split: Split, name: str, where: Spot) -> list[int]:
+    """The lures that are one strip away from a target at that strip's edge."""
+    home, side, around = where.home or 0, where.target.side, split.around(where.at)
+    if where.target.in_band:
+        return [home + side]
+    if home == around.at and side and name not in _BOUNDS:
+        return []  # `at` or the band's end is nearer to the strip.
+    return [lure for lure in where.lures if abs(lure - home) == 1]

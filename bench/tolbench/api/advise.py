@@ -1,6 +1,6 @@
 """`advise`: the derived bound for one domain, checked live, with remedies."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from math import isfinite
 
@@ -20,10 +20,13 @@ from tolbench.explain.advice import (
     remedy_note,
 )
 from tolbench.explain.cases import explain
+from tolbench.formatting import full
 from tolbench.iterables import distinct
 from tolbench.partition.encodings import ENCODINGS
-from tolbench.partition.intervals import FORMULATIONS, Domain
+from tolbench.partition.intervals import FORMULATIONS, INTEGER_STEP
 from tolbench.partition.probes import PROBES
+from tolbench.partition.skips import Skip
+from tolbench.partition.split import EQUALS, Split
 from tolbench.runtime.discovery import SolverInfo, find_solvers
 from tolbench.runtime.pool import Pool
 from tolbench.runtime.worker import WorkerLost
@@ -32,7 +35,7 @@ from tolbench_solvers import SETTINGS, Setting, Unsupported
 
 def advise(
     lower: float,
-    at: float,
+    at: float | Iterable[float],
     upper: float,
     *,
     solvers: Sequence[str] = (),
@@ -41,12 +44,14 @@ def advise(
     setting: str | Setting = defaults.SETTING,
     eps: float | None = None,
     probes: Sequence[str] = (),
+    equal: str = defaults.EQUAL,
+    integer: bool = False,
 ) -> list[Advice]:
     """Find the smallest gap that is safe, with presolve on and off.
 
     Args:
         lower: The lower bound of x.
-        at: What x is compared with.
+        at: What x is compared with: a breakpoint, or several in increasing order.
         upper: The upper bound of x.
         solvers: Names of solvers that must all run. By default, those of Gurobi, HiGHS and SCIP
             that can.
@@ -55,19 +60,22 @@ def advise(
         setting: A built-in setting's name, or a `Setting`.
         eps: An ε to assess.
         probes: The probes that the gap must survive; all by default.
+        equal: Where x = a belongs: in an interval of its "own", or in the one "below" or "above".
+        integer: Whether x is an integer. The answer is then whether a step of 1 is safe.
 
     Returns:
-        One `Advice` for each solver.
+        One `Advice` for each solver. Its gap is safe at every breakpoint.
 
     Raises:
         InputError: A number or name is not valid, or a named solver cannot run.
     """
-    domain = Domain(float(lower), float(at), float(upper))
-    domain.validate()
-    if eps is not None and not 1e-100 <= eps <= domain.room:
-        raise InputError(f"eps must be positive and at most {domain.room:g} here, not {eps!r}")
+    points = at if isinstance(at, Iterable) and not isinstance(at, str) else [at]
+    equal = known_name("place for x = a", equal, EQUALS)
+    split = Split.checked(float(lower), map(float, points), float(upper), equal, bool(integer))
+    if eps is not None:
+        _check_eps(split, eps)
     question = Question(
-        domain,
+        split,
         known_name("formulation", formulation, FORMULATIONS),
         known_name("encoding", encoding, ENCODINGS),
         distinct(known_name("probe", name, PROBES) for name in probes or PROBES),
@@ -83,12 +91,26 @@ def advise(
         return [_finish(info, adviser, eps) for info, adviser in pending]
 
 
+def _check_eps(split: Split, eps: float) -> None:
+    if split.integer and eps != INTEGER_STEP:
+        raise InputError(f"eps is always 1 for an integer x, not {eps!r}; leave it out")
+    if not 1e-100 <= eps <= split.room:
+        problem = f"eps must be positive and at most {split.room:g} here, not {eps!r}"
+        if eps > split.room:
+            start, stop, open_start, open_stop = split.tightest
+            what = "gaps would overlap" if open_start and open_stop else "gap would leave nothing"
+            problem += f": the {what} between {full(start)} and {full(stop)}"
+        raise InputError(problem)
+
+
 def _start(pool: Pool, info: SolverInfo, question: Question, setting: Setting) -> Adviser | str:
     """The adviser, or why this solver has no answer."""
     if info.unavailable:
         return f"{info.name} cannot run: {info.unavailable}"
     if question.formulation == "closed":
         return CLOSED_HAS_NO_GAP
+    if question.split.integer and question.formulation != "gap":
+        return str(Skip.INTEGER_FORMULATION)
     try:
         return Adviser(pool, info, question, setting)
     except Unsupported as reason:
@@ -104,7 +126,8 @@ def _finish(info: SolverInfo, adviser: Adviser | str, eps: float | None) -> Advi
         return Advice(info.name, info.version, note=f"the live check failed: {loss}")
     question, safe, failure = found.question, found.safe, found.failure
     safe_eps, safe_delta = _least_widths(question, safe)
-    width = question.domain.upper - question.domain.lower
+    split = question.split
+    strips = 0 if split.integer else len(split.pieces) - 1
     return Advice(
         solver=info.name,
         solver_version=info.version,
@@ -119,7 +142,7 @@ def _finish(info: SolverInfo, adviser: Adviser | str, eps: float | None) -> Advi
         cases_solved=found.cases_solved,
         dominant_term=max(found.terms, key=lambda name: found.terms[name]),
         terms=found.terms,
-        infeasible_fraction=None if safe is None else 2 * safe / width,
+        infeasible_fraction=None if safe is None else strips * safe / (split.upper - split.lower),
         eps_is_safe=found.assessment.is_safe if found.assessment else None,
         eps_note=assessment_note(found),
         remedies=[_remedy(tried, safe) for tried in found.remedies],
@@ -139,7 +162,8 @@ def _remedy(tried: TriedRemedy, safe: float | None) -> Remedy:
         description=describe_change(tried.change),
         safe_eps=safe_eps,
         safe_delta=safe_delta,
-        helps=gap is not None and (safe is None or gap < 0.9 * safe),
+        helps=gap is not None
+        and (safe is None or (gap < 0.9 * safe and not tried.change.question.split.integer)),
         confirmed=tried.confirmed,
         note=remedy_note(tried),
     )

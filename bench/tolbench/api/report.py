@@ -12,7 +12,7 @@ from tolbench.report.style import RC, Plot
 from tolbench.results.files import PLOTS, REPORT_HTML, REPORT_MARKDOWN, write_atomically
 from tolbench.results.stored_run import StoredRun
 
-_PLOT_NAMES = ("rate", "band_map", "domain", "confusion", "bound", "history")
+_PLOT_NAMES = ("rate", "band_map", "domain", "staged", "confusion", "bound", "history")
 _FORMATS = {"png": {"Software": None}, "pdf": {"CreationDate": None}}
 
 

@@ -8,13 +8,15 @@ from gmpy2 import mpq
 
 from tolbench.audit.checker import Checker
 from tolbench.errors import InputError
-from tolbench.exact.residuals import NO_TOLERANCE, residuals
+from tolbench.exact.points import Point
 from tolbench.explain.cases import explain
 from tolbench.inputs.model_file import model_text, parse_model
 from tolbench.partition.case import Case, CaseModel, build
-from tolbench.partition.encodings import ENCODINGS, assignment
-from tolbench.partition.intervals import CONSEQUENCES
+from tolbench.partition.core import point_in
+from tolbench.partition.encodings import ENCODINGS
+from tolbench.partition.intervals import read_consequence
 from tolbench.partition.probes import PROBES
+from tolbench.partition.split import Split
 from tolbench.report.reproducer import Reproducer, check_free, write_reproducer
 from tolbench.results.case_rows import record_in_worker
 from tolbench.results.files import CASES, MANIFEST, MODELS
@@ -105,8 +107,9 @@ def _summary(recorded: Record, fresh: Record, version: str) -> str:
 def _rerun_case(
     run: StoredRun, record: Record, info: SolverInfo, setting: Setting, pool: Pool
 ) -> _Rerun:
-    known = record.encoding in ENCODINGS and record.probe in PROBES and record.lure in CONSEQUENCES
-    if not known:
+    split, lure = Split.checked(*record.split), read_consequence(record.lure)
+    known = record.encoding in ENCODINGS and record.probe in PROBES
+    if not known or lure not in range(len(split.pieces)):
         raise InputError(
             f"{run.folder / CASES}: unknown encoding, probe or lure in {record.case_id}"
         )
@@ -114,12 +117,13 @@ def _rerun_case(
         formulation=record.formulation,
         encoding=record.encoding,
         probe=record.probe,
-        domain=record.domain,
+        split=split,
+        at=record.at or 0.0,
         eps=record.eps or 0.0,
         delta=record.delta,
         target_name=record.target_name,
         target=record.target or 0.0,
-        lure=CONSEQUENCES.index(record.lure),
+        lure=lure or 0,
     )
     case_model = build(case)
     fresh, result = record_in_worker(pool, info, setting, case_model)
@@ -131,22 +135,19 @@ def _rerun_case(
     )
 
 
-def _intended_point(case_model: CaseModel) -> tuple[mpq, ...] | None:
+def _intended_point(case_model: CaseModel) -> Point | None:
     """x at the target with the right consequence, if the doubles allow it exactly."""
-    target = mpq(case_model.case.target)
-    for consequence in case_model.core.split.allowed(target):
-        point = (target, *map(mpq, assignment(case_model.core.binaries, consequence)))
-        if not residuals(case_model.core.model, point, NO_TOLERANCE):
-            return point
-    return None
+    core, target = case_model.core, case_model.case.target
+    points = (point_in(core, core.model, target, k) for k in case_model.expected)
+    return next(filter(None, points), None)
 
 
 def _recorded_result(record: Record, case_model: CaseModel) -> Result:
-    """cases.csv keeps x and the binaries, but not a probe's own variables."""
+    """cases.csv keeps x and the selectors, but not a probe's own variables."""
     status = Status(record.status) if record.status in tuple(Status) else Status.ERROR
     values = None
     if record.x is not None:
-        values = [getattr(record, v.name, None) or 0.0 for v in case_model.core.model.variables]
+        values = [record.values.get(v.name, 0.0) for v in case_model.core.model.variables]
     return Result(status, values, record.objective)
 
 

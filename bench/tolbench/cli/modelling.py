@@ -11,8 +11,22 @@ from tolbench.cli import options
 
 @click.command()
 @click.option("--lower", type=float, required=True, metavar="L", help="Lower bound of x.")
-@click.option("--at", type=float, required=True, metavar="A", help="What x is compared with.")
+@click.option(
+    "--at",
+    type=float,
+    required=True,
+    multiple=True,
+    metavar="A",
+    help="What x is compared with; repeat it, in increasing order, for tiers.",
+)
 @click.option("--upper", type=float, required=True, metavar="U", help="Upper bound of x.")
+@click.option(
+    "--equal",
+    default=defaults.EQUAL,
+    show_default=True,
+    help="Where x = a belongs: own (an interval of its own), below (x <= a) or above (x >= a).",
+)
+@click.option("--integer", is_flag=True, help="x is an integer.")
 @options.solvers
 @click.option(
     "--formulation", default=defaults.FORMULATION, show_default=True, help="gap, band or closed."
@@ -21,7 +35,7 @@ from tolbench.cli import options
     "--encoding",
     default=defaults.ENCODING,
     show_default=True,
-    help="hull, two-binary, centered, big-m or indicator.",
+    help="hull, two-binary, centered, big-m, indicator or staged.",
 )
 @click.option(
     "--setting",
@@ -34,8 +48,10 @@ from tolbench.cli import options
 @options.as_json
 def advise(
     lower: float,
-    at: float,
+    at: tuple[float, ...],
     upper: float,
+    equal: str,
+    integer: bool,
     solvers: tuple[str, ...],
     formulation: str,
     encoding: str,
@@ -44,9 +60,10 @@ def advise(
     probes: tuple[str, ...],
     as_json: bool,
 ) -> None:
-    """Find the smallest ε that is safe for your L, a and U."""
+    """Find the smallest ε that is safe for your bounds and breakpoints."""
     from tolbench.cli.advice_text import advice_text
     from tolbench.cli.terminal import print_json, say
+    from tolbench.partition.split import Split
 
     answers = tolbench.advise(
         lower,
@@ -58,11 +75,14 @@ def advise(
         setting=setting,
         eps=eps,
         probes=probes,
+        equal=equal,
+        integer=integer,
     )
     if as_json:
         print_json(answers)
     else:
-        say("\n\n".join(advice_text(answer, formulation.lower()) for answer in answers))
+        split = Split.checked(lower, at, upper, equal.strip().lower(), integer)
+        say(advice_text(answers, split, formulation.strip().lower(), encoding.strip().lower()))
 
 
 @click.command()

@@ -1,15 +1,23 @@
 """A row of cases.csv, in words."""
 
+from math import isfinite
+
 from tolbench.formatting import full, short
-from tolbench.partition.intervals import Domain
+from tolbench.partition.split import Equal, Split
 from tolbench.results.record import Record
 from tolbench.verdicts import Cause, Verdict
 
 _REFUSALS = (Verdict.FALSE_INFEASIBLE, Verdict.SUBOPTIMAL)
 
 
-def describe_domain(domain: Domain) -> str:
-    return f"[{full(domain.lower)}, {full(domain.upper)}], a = {full(domain.at)}"
+def describe_split(split: Split, at: float) -> str:
+    x = "an integer x" if split.integer else "x"
+    parts = [f"{x} in [{full(split.lower)}, {full(split.upper)}]", f"a = {full(at)}"]
+    if len(split.breakpoints) > 1:
+        parts[1] += f" among {len(split.breakpoints)} breakpoints"
+    if split.equal != Equal.OWN:
+        parts.append("x ≤ a against x > a" if split.equal == Equal.BELOW else "x < a against x ≥ a")
+    return ", ".join(parts)
 
 
 def explain(record: Record) -> str:
@@ -17,7 +25,8 @@ def explain(record: Record) -> str:
     who = f"{record.solver} ({record.setting})"
     if record.model:
         return f"On {record.model}, {who}: {record.message or record.verdict}"
-    gaps = "" if record.formulation == "closed" else f", {_gap('ε', record.eps, record)}"
+    has_gap = record.formulation != "closed" and not record.integer
+    gaps = f", {_gap('ε', record.eps, record)}" if has_gap else ""
     if record.delta:
         gaps += f", {_gap('δ', record.delta, record)}"
     offset = (record.target or 0.0) - (record.at or 0.0)
@@ -28,7 +37,8 @@ def explain(record: Record) -> str:
         due = f"should trigger {record.expected}" if record.expected else "should be infeasible"
     link = "and" if record.verdict == Verdict.CORRECT else "but"
     return (
-        f"With x in {describe_domain(record.domain)}{gaps} ({record.encoding}, {record.probe}), "
+        f"With {describe_split(record.split, record.at or 0.0)}{gaps} "
+        f"({record.encoding}, {record.probe}), "
         f"{x} {due}, "
         f"{link} {who} {_outcome(record)}{_reason(record)}."
     )
@@ -58,9 +68,13 @@ def _reason(record: Record) -> str:
     if record.verdict in _REFUSALS:
         return ": it missed an exactly feasible point, which no tolerance excuses"
     if record.cause == Cause.INTEGRALITY:
-        ys = [y for y in (record.y1, record.y2, record.y3) if y is not None]
-        off = max((abs(y - round(y)) for y in ys), default=0.0)
-        return f": a binary {short(off)} from integral counted as integral and let x cross the gap"
+        wholes = {name: v for name, v in record.values.items() if name != "x" or record.integer}
+        off, name = max(
+            ((abs(v - round(v)), name) for name, v in wholes.items() if isfinite(v)),
+            default=(0.0, "y"),
+        )
+        what = "a binary" if name[0] == "y" else name
+        return f": {what} {short(off)} from integral counted as integral and let x cross the gap"
     if record.cause == Cause.FEASIBILITY:
         return ": the rows it broke are within its feasibility tolerance"
     if record.cause == Cause.BEYOND_TOLERANCE:

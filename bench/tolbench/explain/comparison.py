@@ -1,6 +1,6 @@
 """A comparison of two runs, in words."""
 
-from tolbench.explain.cases import describe_domain, explain
+from tolbench.explain.cases import describe_split, explain
 from tolbench.formatting import counted, short
 from tolbench.results.compare import (
     NOISE_FRACTION,
@@ -74,6 +74,7 @@ def _cut(lines: list[str], total: int, most: int) -> list[str]:
 def _move(m: MovedThreshold) -> str:
     symbol = "ε" if m.parameter == "eps" else "δ"
     return (
-        f"{m.solver} ({m.setting}), {m.formulation}, {m.encoding}, {describe_domain(m.domain)}: "
+        f"{m.solver} ({m.setting}), {m.formulation}, {m.encoding}, "
+        f"{describe_split(m.split, m.domain.at)}: "
         f"largest failing {symbol} {short(m.old)} → {short(m.new)}"
     )

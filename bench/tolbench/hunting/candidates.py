@@ -3,25 +3,32 @@
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from math import floor, log10
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import hypothesis
 from hypothesis import strategies as st
 from hypothesis.configuration import set_hypothesis_home_dir
 
+from tolbench.errors import InputError
 from tolbench.exact.rationals import tidy
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.case import Case
 from tolbench.partition.encodings import ENCODINGS
-from tolbench.partition.intervals import Domain
+from tolbench.partition.intervals import INTEGER_STEP
 from tolbench.partition.probes import PROBES
 from tolbench.partition.skips import Skip, position, probe_skip
-from tolbench.partition.targets import TARGETS
+from tolbench.partition.split import EQUALS, Equal, Split
+from tolbench.partition.targets import TARGETS, spot
 from tolbench.runtime.discovery import SolverInfo
+
+T = TypeVar("T")
 
 
 class Candidate(NamedTuple):
-    """The domain is [at − below, at + above]. It is a `band` case when `delta` is set."""
+    """The domain is [at − below, at + above]. It is a `band` case when `delta` is set.
+
+    `lure` is 0 for the interval below the breakpoint, 1 for the one that holds it, and 2 for above.
+    """
 
     setting: str
     encoding: str
@@ -33,26 +40,47 @@ class Candidate(NamedTuple):
     delta: float | None
     target_name: str
     lure: int
+    equal: str = Equal.OWN.value
+    integer: bool = False
+    tiers: tuple[float, ...] = ()
+    """Further breakpoints, as shares of the way to a bound; negative ones lie below `at`."""
+
+    def split(self) -> Split | None:
+        others = (
+            tidy(self.at + share * (self.above if share > 0 else self.below), 6)
+            for share in self.tiers
+        )
+        lower, upper = tidy(self.at - self.below), tidy(self.at + self.above)
+        try:
+            return Split.checked(lower, sorted({self.at, *others}), upper, self.equal, self.integer)
+        except InputError:
+            return None
 
     def case(self) -> Case | None:
         """None if the combination makes no sense."""
-        domain = Domain(tidy(self.at - self.below), self.at, tidy(self.at + self.above))
-        formulation, target = "gap" if self.delta is None else "band", TARGETS[self.target_name]
-        value = position(formulation, domain, self.eps, self.delta, target)
-        if isinstance(value, Skip) or self.lure not in target.lures:
+        if (split := self.split()) is None:
+            return None
+        eps, formulation = (
+            INTEGER_STEP if self.integer else self.eps,
+            "gap" if self.delta is None else "band",
+        )
+        where, lure = spot(split, self.at, self.target_name), split.around(self.at)[self.lure]
+        value = position(formulation, split, eps, self.delta, where)
+        if isinstance(value, Skip) or lure is None or lure not in where.lures:
             return None
         case = Case(
             formulation=formulation,
             encoding=self.encoding,
             probe=self.probe,
-            domain=domain,
-            eps=self.eps,
+            split=split,
+            at=self.at,
+            eps=eps,
             delta=self.delta,
             target_name=self.target_name,
             target=value,
-            lure=self.lure,
+            lure=lure,
         )
-        return None if probe_skip(self.probe, target, case.gap) else case
+        return None if probe_skip(self.probe, where.target, case.gap) else case
 
 
 class StopSearch(BaseException):
@@ -95,34 +123,45 @@ def _decades(low: int, high: int) -> st.SearchStrategy[float]:
 
 @st.composite
 def _candidates(draw: st.DrawFn, info: SolverInfo) -> Candidate:
-    def one_of(names: Sequence[str]) -> str:
-        return draw(st.sampled_from(names))
+    def one_of(choices: Sequence[T]) -> T:
+        return draw(st.sampled_from(choices))
 
-    setting = one_of(list(info.tolerances))
-    encoding = one_of([name for name, e in ENCODINGS.items() if not info.lacks(e.needs)])
-    at = draw(st.sampled_from([0.0, 1.0, -1.0])) * draw(_decades(-1, 7)) + 0.0
-    below, above = draw(_decades(0, 7)), draw(_decades(0, 7))
-    domain = Domain(at - below, at, at + above)
-    # Gaps are drawn around the bound, where the failures that matter are.
-    bound = derived_bound(encoding, domain, info.tolerances[setting])
-    gap = tidy(min(bound * draw(_decades(-4, 2)), domain.room / 4), 3)
-    is_band = draw(st.booleans())
-    eps = tidy(min(gap * 1.5 * draw(_decades(0, 2)), domain.room), 3) if is_band else gap
-    formulation = "band" if is_band else "gap"
-    name = one_of([name for name, t in TARGETS.items() if formulation in t.formulations])
-    probe = one_of([p for p in PROBES if not probe_skip(p, TARGETS[name], gap)])
-    lure = draw(st.sampled_from(TARGETS[name].lures))
-    return Candidate(
-        setting=setting,
-        encoding=encoding,
-        probe=probe,
-        at=at,
-        below=below,
-        above=above,
-        eps=eps,
-        delta=gap if is_band else None,
+    at, below = one_of([0.0, 1.0, -1.0]) * draw(_decades(-1, 7)) + 0.0, draw(_decades(0, 7))
+    integer = one_of([False] * 5 + [True])
+    shape = Candidate(
+        setting=one_of(list(info.tolerances)),
+        encoding=one_of([name for name, e in ENCODINGS.items() if not info.lacks(e.needs)]),
+        probe="pinned",
+        at=float(round(at)) if integer else at,
+        below=one_of([below] * 5 + [0.0]),
+        above=draw(_decades(0, 7)),
+        eps=INTEGER_STEP,
+        delta=None,
+        target_name="at",
+        lure=0,
+        equal=one_of([Equal.OWN.value, *EQUALS]),
+        integer=integer,
+        tiers=one_of([(), (), (), (0.5,), (-0.3,), (-0.6, 0.1, 0.7)]),
+    )
+    split = shape.split()
+    if split is None or len(split.around(shape.at).intervals) < 2:
+        hypothesis.reject()
+    if not integer:
+        # Gaps are drawn around the bound, where the failures that matter are.
+        bound = derived_bound(shape.encoding, split, info.tolerances[shape.setting])
+        gap = tidy(min(bound * draw(_decades(-4, 2)), split.room / 4), 3)
+        shape = shape._replace(eps=gap)
+        if draw(st.booleans()):
+            eps = tidy(min(gap * 1.5 * draw(_decades(0, 2)), split.room), 3)
+            shape = shape._replace(eps=eps, delta=gap)
+    formulation = "gap" if shape.delta is None else "band"
+    names = [n for n, t in TARGETS.items() if formulation in t.formulations]
+    name = one_of([n for n in names if spot(split, shape.at, n).lures] or names)
+    lures, around = spot(split, shape.at, name).lures, split.around(shape.at)
+    return shape._replace(
+        probe=one_of([p for p in PROBES if probe_skip(p, TARGETS[name], shape.eps) is None]),
         target_name=name,
-        lure=lure,
+        lure=one_of([side for side, k in enumerate(around) if k in lures] or [0]),
     )
 
 
@@ -142,6 +181,8 @@ def shrink(candidate: Candidate, still_fails: Callable[[Candidate], bool]) -> Ca
 
 def _simpler(c: Candidate) -> Iterator[Candidate]:
     yield c._replace(setting="default")
+    yield c._replace(tiers=())
+    yield c._replace(equal=Equal.OWN.value)
     if c.delta is not None:
         yield c._replace(eps=c.delta, delta=None)
         yield c._replace(eps=c.delta, delta=None, target_name="at")

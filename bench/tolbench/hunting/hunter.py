@@ -85,7 +85,7 @@ class Hunter:
         if record.verdict not in FAILED:
             return None
         bound = derived_bound(
-            case.encoding, case.domain, tolerances, [case.probe], case.delta and case.eps
+            case.encoding, case.split, tolerances, [case.probe], case.delta and case.eps
         )
         kind = _kind(record, is_above(bound, case.gap, record.in_strip))
         return Signature(kind, record.verdict, record.encoding) if kind else None

@@ -1,13 +1,12 @@
 """The exact verdict on a solver's answer to a partition case. No solver is imported here."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from math import inf
 
 from gmpy2 import mpq
 
 from tolbench.causes import cause_of_accepting, cause_of_missing
-from tolbench.exact.points import is_point
+from tolbench.exact.points import is_point, rounded_point
 from tolbench.exact.residuals import (
     Residual,
     as_loaded,
@@ -18,7 +17,7 @@ from tolbench.exact.residuals import (
     worst_excess,
 )
 from tolbench.partition.case import CaseModel
-from tolbench.partition.encodings import Binaries, assignment
+from tolbench.partition.core import point_in
 from tolbench.verdicts import Cause, Judgement, Verdict
 from tolbench_solvers import Result, Status, Tolerances
 
@@ -37,8 +36,10 @@ def judge(case_model: CaseModel, result: Result, tolerances: Tolerances) -> Judg
             Verdict.TIMEOUT if result.status is Status.TIMEOUT else Verdict.SOLVER_ERROR
         )
 
-    rounded = tuple(map(round, values[1 : len(core.model.variables)]))
-    chosen, one_hot = _read_choice(core.binaries, rounded)
+    rounded = list(map(round, values[1 : len(core.model.variables)]))
+    selection = core.selectors.selection(rounded)
+    chosen = tuple([k for k, y in enumerate(selection) if y > 0])
+    one_hot = sum(map(abs, selection)) == len(chosen) == 1
     loaded = as_loaded(model, tolerances) if result.dropped or model.indicators else model
     if one_hot and chosen == expected and plainly_feasible(loaded, values):
         return Judgement(Verdict.CORRECT, violation=0.0, chosen=chosen)
@@ -60,18 +61,13 @@ def judge(case_model: CaseModel, result: Result, tolerances: Tolerances) -> Judg
         cause = cause_of_accepting(
             loaded_model_agrees=one_hot and _doubles_allow(case_model, chosen[0], tolerances),
             as_returned=_core_residuals(case_model, raw, tolerances),
-            when_rounded=_core_residuals(case_model, [raw[0], *map(mpq, rounded)], tolerances),
+            when_rounded=_core_residuals(
+                case_model, rounded_point(core.model, values[: len(raw)]), tolerances
+            ),
             drift=abs(raw[0] - mpq(case_model.case.target)),
             excess=excess,
         )
     return Judgement(verdict, cause, violation=excess_as_double(excess), chosen=chosen)
-
-
-@lru_cache(maxsize=256)
-def _read_choice(binaries: Binaries, rounded: tuple[int, ...]) -> tuple[tuple[int, ...], bool]:
-    """The consequences that are switched on, and whether that is a valid choice of one."""
-    selection = binaries.selection(rounded)
-    return tuple(k for k in range(3) if selection[k] > 0), sorted(selection) == [0, 0, 1]
 
 
 def _core_residuals(
@@ -82,11 +78,8 @@ def _core_residuals(
 
 def _doubles_allow(case_model: CaseModel, consequence: int, tolerances: Tolerances) -> bool:
     """Whether the rows that the solver holds admit `consequence` at the target, exactly."""
-    point = [
-        mpq(case_model.case.target),
-        *map(mpq, assignment(case_model.core.binaries, consequence)),
-    ]
-    return not _core_residuals(case_model, point, tolerances)
+    core, target = case_model.core, case_model.case.target
+    return point_in(core, as_loaded(core.model, tolerances), target, consequence) is not None
 
 
 def _missing_cause(case_model: CaseModel, tolerances: Tolerances) -> Cause:

@@ -11,7 +11,8 @@ from gmpy2 import mpq
 
 from tolbench.exact.rationals import ROUNDOFF, ZERO, round_up
 from tolbench.exact.residuals import row_slack
-from tolbench.partition.intervals import Domain, Partition
+from tolbench.partition.intervals import Partition
+from tolbench.partition.split import Split
 from tolbench_solvers import Row, Tolerances, Variable
 
 PULL = 100
@@ -27,22 +28,22 @@ class Surroundings(NamedTuple):
 class Probe(NamedTuple):
     surround: Callable[[Partition, float, int, int], Surroundings]
     """Takes the partition, the target, the lure and the first free column."""
-    drift: Callable[[Partition, Tolerances], mpq]
-    """How far a solver within its tolerances can move x off a target beside the gap."""
+    drift: Callable[[Partition, mpq, Tolerances], mpq]
+    """How far a solver within its tolerances can move x off a target beside the breakpoint `at`."""
     forces: bool = True
     smallest_gap: float = 0.0
 
 
-def _one_row_drift(split: Partition, tolerances: Tolerances) -> mpq:
-    return row_slack(abs(split.at) + split.eps, tolerances)
+def _one_row_drift(parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
+    return row_slack(abs(at) + parts.eps, tolerances)
 
 
-def _pinned(split: Partition, target: float, lure: int, first: int) -> Surroundings:
+def _pinned(parts: Partition, target: float, lure: int, first: int) -> Surroundings:
     return Surroundings((Row("pin", (0,), (1.0,), target, target),))
 
 
-def _pulled(split: Partition, target: float, lure: int, first: int) -> Surroundings:
-    distance = split.intervals[lure].distance(mpq(target)) or split.eps
+def _pulled(parts: Partition, target: float, lure: int, first: int) -> Surroundings:
+    distance = parts.intervals[lure].distance(mpq(target)) or parts.eps
     rows = (
         Row("pull_down", (0, first), (1.0, -1.0), upper=target),
         Row("pull_up", (0, first), (1.0, 1.0), lower=target),
@@ -51,14 +52,15 @@ def _pulled(split: Partition, target: float, lure: int, first: int) -> Surroundi
     return Surroundings(rows, (Variable("miss", 0.0, inf),), (penalty,))
 
 
-def _pulled_drift(split: Partition, tolerances: Tolerances) -> mpq:
+def _pulled_drift(parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
     # The reward pays for this much of a real move.
     return (
-        _one_row_drift(split, tolerances) + split.gap * (1 + 2 * mpq(tolerances.integrality)) / PULL
+        _one_row_drift(parts, at, tolerances)
+        + parts.gap * (1 + 2 * mpq(tolerances.integrality)) / PULL
     )
 
 
-def _hidden(split: Partition, target: float, lure: int, first: int) -> Surroundings:
+def _hidden(parts: Partition, target: float, lure: int, first: int) -> Surroundings:
     """Three rows sum to 3x >= 3 target, and three to 3x <= 3 target."""
     rows = []
     for turn in range(3):
@@ -66,25 +68,25 @@ def _hidden(split: Partition, target: float, lure: int, first: int) -> Surroundi
         rows.append(Row(f"push_up_{turn + 1}", (0, p, q), (1.0, 1.0, -1.0), lower=target))
         weights = (1.0, 2.0, -1.0, -1.0)
         rows.append(Row(f"push_down_{turn + 1}", (0, p, q, r), weights, upper=target))
-    width = split.domain.upper - split.domain.lower
+    width = parts.split.upper - parts.split.lower
     return Surroundings(tuple(rows), tuple(Variable(n, 0.0, width) for n in "pqr"), (0.0,) * 3)
 
 
-def _hidden_drift(split: Partition, tolerances: Tolerances) -> mpq:
-    return _one_row_drift(split, tolerances) + 40 * ROUNDOFF * mpq(_magnitude(split.domain))
+def _hidden_drift(parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
+    return _one_row_drift(parts, at, tolerances) + 40 * ROUNDOFF * mpq(_magnitude(parts.split))
 
 
-def _magnitude(domain: Domain) -> float:
-    return max(-domain.lower, domain.upper)
+def _magnitude(split: Split) -> float:
+    return max(-split.lower, split.upper)
 
 
-def _operand(domain: Domain) -> float:
+def _operand(split: Split) -> float:
     """Mid-range for operands whose difference can span the domain."""
-    return round_up(_magnitude(domain) / 2, 2)
+    return round_up(_magnitude(split) / 2, 2)
 
 
-def _difference(split: Partition, target: float, lure: int, first: int) -> Surroundings:
-    v = _operand(split.domain)
+def _difference(parts: Partition, target: float, lure: int, first: int) -> Surroundings:
+    v = _operand(parts.split)
     u = v + target
     # What rounding took from u goes on the right-hand side, where it is an exact double.
     remainder = float(mpq(target) - (mpq(u) - mpq(v)))
@@ -96,9 +98,9 @@ def _difference(split: Partition, target: float, lure: int, first: int) -> Surro
     return Surroundings(rows, tuple(Variable(n, -4 * v, 4 * v) for n in "uv"), (0.0, 0.0))
 
 
-def _difference_drift(split: Partition, tolerances: Tolerances) -> mpq:
-    v = mpq(_operand(split.domain))
-    u = abs(v + split.at) + split.eps
+def _difference_drift(parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
+    v = mpq(_operand(parts.split))
+    u = abs(v + at) + parts.eps
     return (
         row_slack(u, tolerances)
         + row_slack(v, tolerances)

@@ -1,5 +1,6 @@
 """Plots of the cases themselves. Each is None when the run has nothing for it to show."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -7,11 +8,15 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from tolbench.partition.intervals import CONSEQUENCES
+from tolbench.partition.intervals import read_consequence
+from tolbench.partition.split import Split
 from tolbench.report.style import Plot, literal, log_bins, looks, new_figure
+from tolbench.results.frame import SPLIT
+from tolbench.results.record import split_of
 from tolbench.verdicts import NO_ANSWER, Verdict
 
 _MOST_POINTS = 60
+_SIDES = ("below a", "holds a", "above a")
 
 
 def rate_plot(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
@@ -86,22 +91,25 @@ def _fills_half_decades(ratios: "pd.Series[float]") -> bool:
 
 
 def confusion_plot(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
-    columns = ["solver", "expected", "chosen", "status", "verdict"]
+    columns = ["solver", "expected", "chosen", "status", "verdict", *SPLIT]
     rows = cases.loc[cases["model"] == "", columns]
     if rows.empty:
         return None
     counts = rows.groupby(columns, observed=True).size()
-    wanted = {"C1": "C1", "C2": "C2", "C3": "C3", "": "infeasible"}
-    tables: dict[str, dict[tuple[str, str], int]] = {solver: {} for solver in solvers}
+    tables: dict[str, Counter[tuple[str, str]]] = {solver: Counter() for solver in solvers}
     keys: Any = counts.index
-    for (solver, expected, chosen, status, verdict), count in zip(keys, counts, strict=True):
-        answered = chosen in CONSEQUENCES and verdict not in NO_ANSWER
-        got = chosen if answered else "infeasible" if status == "infeasible" else "no answer"
-        cell = wanted.get(expected, "any"), got
-        tables[solver][cell] = tables[solver].get(cell, 0) + count
+    for (solver, expected, chosen, status, verdict, *cells), count in zip(
+        keys, counts, strict=True
+    ):
+        split, at = split_of(*cells), cells[SPLIT.index("at")]
+        got = None if verdict in NO_ANSWER else _side(split, at, chosen)
+        wanted = (_side(split, at, expected) or "any") if expected else "infeasible"
+        tables[solver][
+            wanted, got or ("infeasible" if status == "infeasible" else "no answer")
+        ] += count
     seen = {expected for table in tables.values() for expected, _ in table}
-    down = [name for name in (*wanted.values(), "any") if name in seen]
-    across = [*CONSEQUENCES, "infeasible", "no answer"]
+    down = [name for name in (*_SIDES, "infeasible", "any") if name in seen]
+    across = [*_SIDES, "infeasible", "no answer"]
     figure = new_figure(max(4.5, 0.8 + 2.9 * len(solvers)), 1.5 + 0.4 * len(down))
     panels = figure.subplots(1, len(solvers), sharey=True, squeeze=False)[0]
     for axes, solver in zip(panels, solvers, strict=True):
@@ -115,7 +123,19 @@ def confusion_plot(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
         axes.set_yticks(range(len(down)), down)
         axes.set(title=literal(solver), xlabel="Chosen")
     panels[0].set_ylabel("Expected")
-    caption = "Numbers are cases, and shading is the share of the row."
+    caption = (
+        "Intervals are named by where they lie from the breakpoint tested. Numbers are cases, and "
+    )
+    caption += "shading is the share of the row."
     if "any" in seen:
-        caption += " “Any” is closed at x = a, which allows all three."
+        caption += " “Any” is closed at x = a, which allows every interval there."
     return Plot("confusion", "Expected against chosen consequence", caption, figure)
+
+
+def _side(split: Split, at: float, consequence: str) -> str | None:
+    """Where one consequence lies from the breakpoint; None for none or several."""
+    k = read_consequence(consequence)
+    if k is None or k not in range(len(split.pieces)):
+        return None
+    piece = split.pieces[k]
+    return _SIDES[1 if piece.holds(at) else 0 if piece.stop <= at else 2]

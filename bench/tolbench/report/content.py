@@ -11,7 +11,13 @@ from tolbench.explain.runs import findings, hunt_findings, largest_failing
 from tolbench.formatting import counted, percent, share, short
 from tolbench.report.case_plots import band_map, confusion_plot, rate_plot
 from tolbench.report.style import Plot
-from tolbench.report.threshold_plots import bound_plot, domain_plot, history_plot, preferred
+from tolbench.report.threshold_plots import (
+    bound_plot,
+    domain_plot,
+    history_plot,
+    preferred,
+    staged_plot,
+)
 from tolbench.results.files import CASES, HISTORY
 from tolbench.results.frame import load_frame, records_of
 from tolbench.results.history import read_history
@@ -82,6 +88,7 @@ def report_content(run: StoredRun) -> Content:
         rate_plot(shared, solvers),
         band_map(shared, solvers),
         domain_plot(summary.thresholds, solvers),
+        staged_plot(summary.thresholds, solvers),
         confusion_plot(shared, solvers),
         bound_plot(summary.thresholds, solvers),
         history_plot(history),

@@ -1,11 +1,13 @@
 """Plots of thresholds: against the domain, against the bound, and over time."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from math import isfinite
 from typing import Any
 
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 
+from tolbench.partition.split import Split
 from tolbench.report.style import Plot, literal, looks, new_figure
 from tolbench.results.history import HistoryRow
 from tolbench.results.thresholds import Threshold
@@ -15,9 +17,44 @@ def preferred(names: Collection[str], favourite: str) -> str:
     return favourite if favourite in names else next(iter(names))
 
 
+def _failing_ladders(thresholds: Sequence[Threshold]) -> list[Threshold]:
+    ladders = (t for t in thresholds if t.parameter == "eps" and t.formulation != "closed")
+    return [t for t in ladders if t.largest_failing and not t.integer]
+
+
+def staged_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | None:
+    largest: dict[tuple[str, str], dict[Split, float]] = defaultdict(dict)
+    for t in _failing_ladders(thresholds):
+        if t.formulation == "gap" and t.setting in ("default", "no-presolve"):
+            mine = largest[t.solver, t.encoding]
+            mine[t.split] = max(mine.get(t.split, 0.0), t.largest_failing or 0.0)
+    pairs = {
+        solver: [s for s in largest[solver, "staged"] if s in largest[solver, "hull"]]
+        for solver in solvers
+    }
+    if not (shown := [solver for solver in solvers if pairs[solver]]):
+        return None
+    figure = new_figure(max(4.5, 1 + 2.7 * len(shown)), 3.3)
+    panels = figure.subplots(1, len(shown), sharex=True, sharey=True, squeeze=False)[0]
+    for axes, (solver, look) in zip(panels, looks(shown).items(), strict=True):
+        widths = [split.upper - split.lower for split in pairs[solver]]
+        hull, staged = ([largest[solver, e][s] for s in pairs[solver]] for e in ("hull", "staged"))
+        axes.vlines(widths, staged, hull, color="#cccccc", linewidth=1)
+        for name, gaps, fill in (("hull", hull, "white"), ("staged", staged, look["color"])):
+            style = {"linestyle": "none", "markerfacecolor": fill, "label": name}
+            axes.plot(widths, gaps, **look | style)
+        axes.set(title=literal(solver), xscale="log", yscale="log", xlabel="Domain width U − L")
+        axes.grid(True)
+        axes.legend(loc="upper left")
+    panels[0].set_ylabel("Largest failing ε")
+    caption = (
+        "Each line joins the two encodings on one split, at default tolerances. Lower is better."
+    )
+    return Plot("staged", "The staged encoding against hull", caption, figure)
+
+
 def domain_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | None:
-    rows = [t for t in thresholds if t.parameter == "eps" and t.formulation != "closed"]
-    if not (rows := [t for t in rows if t.largest_failing]):
+    if not (rows := _failing_ladders(thresholds)):
         return None
     encoding = preferred([t.encoding for t in rows], "hull")
     rows = [t for t in rows if t.encoding == encoding]
@@ -53,7 +90,7 @@ def bound_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | No
     points = [
         (t.solver, t.bound, t.largest_failing)
         for t in thresholds
-        if t.bound and isfinite(t.bound) and t.largest_failing
+        if t.bound and isfinite(t.bound) and t.largest_failing and not t.integer
     ]
     if not points:
         return None

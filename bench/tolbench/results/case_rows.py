@@ -1,18 +1,22 @@
 """From a case and a solver's answer to a row of cases.csv, with its id."""
 
+from collections.abc import Sequence
 from hashlib import blake2b
 
 from tolbench.exact.points import is_point
 from tolbench.exact.rationals import tidy
 from tolbench.partition.case import CaseModel
-from tolbench.partition.intervals import CONSEQUENCES, spell
+from tolbench.partition.intervals import spell
 from tolbench.partition.judge import judge
-from tolbench.results.record import Record
+from tolbench.partition.selectors import Selectors
+from tolbench.results.record import COLUMNS, Record, breakpoints_cell
 from tolbench.runtime.discovery import SolverInfo
 from tolbench.runtime.pool import Caller
 from tolbench.runtime.solve import solve_in_worker
 from tolbench.verdicts import Verdict
 from tolbench_solvers import Result, Setting, Tolerances
+
+_NO_VALUES: Sequence[float | None] = (None, None)
 
 
 class RowMaker:
@@ -50,16 +54,22 @@ class RowMaker:
 
     def for_case(self, case_model: CaseModel, result: Result) -> Record:
         case, core, tolerances = case_model.case, case_model.core, self._tolerances
-        judgement, domain = judge(case_model, result, tolerances), case.domain
-        x = y1 = y2 = y3 = None
+        judgement, split = judge(case_model, result, tolerances), case.split
+        x, ys, others = None, _NO_VALUES, ""
         if is_point(result.values, case_model.model):
-            x = result.values[0]
-            y1, y2, y3 = core.binaries.selection(result.values[1 : len(core.model.variables)])
+            x, selectors = result.values[0], result.values[1 : len(core.model.variables)]
+            ys = core.selectors.selection(selectors)
+            if len(ys) > 3 or len(selectors) > core.selectors.binaries:
+                others = _others(core.selectors, selectors)
+        y1, y2, y3, *_ = *ys, None
+        breakpoints = breakpoints_cell(split)
+        # The first release knew only three-way splits, and their ids stay as they were.
+        shape = "" if split.is_three_way else f" {breakpoints} {split.equal} {split.integer}"
         return Record(
             case_id=self._case_id(
                 f"{case.formulation} {case.encoding} {case.probe} "
-                f"{domain.lower} {domain.at} {domain.upper} "
-                f"{case.eps} {case.delta} {case.target_name} {case.lure}"
+                f"{split.lower} {case.at} {split.upper} "
+                f"{case.eps} {case.delta} {case.target_name} {case.lure}{shape}"
             ),
             solver=self._solver,
             solver_version=self._version,
@@ -69,15 +79,15 @@ class RowMaker:
             formulation=case.formulation,
             encoding=case.encoding,
             probe=case.probe,
-            lower=domain.lower,
-            at=domain.at,
-            upper=domain.upper,
+            lower=split.lower,
+            at=case.at,
+            upper=split.upper,
             eps=case.eps,
             delta=case.delta,
             eps_over_tau=tidy(case.eps / tolerances.row, 12),
             target=case.target,
-            lure=CONSEQUENCES[case.lure],
-            intended=CONSEQUENCES[case_model.intended],
+            lure=spell([case.lure]),
+            intended="" if case_model.intended is None else spell([case_model.intended]),
             expected=spell(case_model.expected),
             status=result.status,
             x=x,
@@ -93,7 +103,19 @@ class RowMaker:
             dropped=result.dropped,
             objective=result.objective,
             message=" ".join(result.message.split()),
+            breakpoints=breakpoints,
+            equal=split.equal,
+            integer=int(split.integer),
+            others=others,
         )
+
+
+def _others(selectors: Selectors, values: Sequence[float]) -> str:
+    """The selectors that have no column of their own and are not 0."""
+    pairs = zip(selectors.variables, values, strict=True)
+    return " ".join(
+        [f"{v.name}={value!r}" for v, value in pairs if value and v.name not in COLUMNS]
+    )
 
 
 def lost(record: Record, verdict: Verdict, message: str) -> Record:

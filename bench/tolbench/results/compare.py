@@ -8,11 +8,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from tolbench.errors import InputError
-from tolbench.partition.intervals import Domain
+from tolbench.partition.split import Domain, Equal, Split
 from tolbench.results.files import CASES, MANIFEST
-from tolbench.results.frame import GROUP, load_frame, records_of, row_hashes
+from tolbench.results.frame import GROUP, SPLIT, load_frame, records_of, row_hashes
 from tolbench.results.reader import read_records
-from tolbench.results.record import Record
+from tolbench.results.record import Record, split_of
 from tolbench.results.stored_run import StoredRun, shortfall
 from tolbench.verdicts import Verdict
 
@@ -37,6 +37,15 @@ class MovedThreshold(NamedTuple):
     parameter: str
     old: float | None
     new: float | None
+    breakpoints: tuple[float, ...] = ()
+    equal: str = Equal.OWN.value
+    integer: bool = False
+
+    @property
+    def split(self) -> Split:
+        return Split(
+            self.domain.lower, self.breakpoints, self.domain.upper, self.equal, self.integer
+        )
 
 
 class Regression(Enum):
@@ -151,6 +160,7 @@ def _moved_thresholds(before: pd.DataFrame, failed: "pd.Series[bool]") -> list[M
         sides = before[GROUP].assign(old=gaps * before["failed"], new=gaps * failed)
         largest = sides[eligible & applies].groupby(GROUP, observed=True).max().reset_index()
         for row in largest[largest["old"] != largest["new"]].to_dict("records"):
+            split = split_of(*(row[name] for name in SPLIT))
             moved.append(
                 MovedThreshold(
                     solver=row["solver"],
@@ -161,6 +171,9 @@ def _moved_thresholds(before: pd.DataFrame, failed: "pd.Series[bool]") -> list[M
                     parameter=parameter,
                     old=row["old"] or None,
                     new=row["new"] or None,
+                    breakpoints=split.breakpoints,
+                    equal=split.equal,
+                    integer=split.integer,
                 )
             )
     return sorted(moved, key=lambda move: -(move.new or 0.0) / (move.old or 1e-300))

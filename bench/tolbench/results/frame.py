@@ -12,7 +12,8 @@ from tolbench.iterables import chunked
 from tolbench.results.record import COLUMNS, NUMBER_COLUMNS, Record
 from tolbench.verdicts import FAILED, WRONG
 
-GROUP = ["solver", "setting", "formulation", "encoding", "lower", "at", "upper"]
+SPLIT = ["lower", "at", "upper", "breakpoints", "equal", "integer"]
+GROUP = ["solver", "setting", "formulation", "encoding", *SPLIT]
 _CHUNK = 20_000
 
 

@@ -9,6 +9,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from io import FileIO, StringIO
+from itertools import takewhile
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Self
 from zlib import crc32
@@ -122,10 +123,9 @@ class Journal:
         return self._cases.read(entry.length)
 
     def _recover(self) -> list[_Entry]:
-        logged = _read_entries(self.folder / JOURNAL)
+        logged = self._with_new_columns(_read_entries(self.folder / JOURNAL))
         with (self.folder / CASES).open("a+b") as cases:
-            # A run stopped just after `put_in_order` left its rows sorted.
-            kept = max((_verified(cases, order) for order in (logged, sorted(logged))), key=len)
+            kept = _verified(cases, HEADER, logged)
             if kept:
                 cases.truncate(len(HEADER) + sum(entry.length for entry in kept))
             else:
@@ -134,6 +134,29 @@ class Journal:
         with replacing(self.folder / JOURNAL) as log:
             log.writelines(map(_line, kept))
         return kept
+
+    def _with_new_columns(self, logged: list[_Entry]) -> list[_Entry]:
+        """Keep the rows of an earlier release, which had fewer columns, by rewriting them."""
+        path = self.folder / CASES
+        with path.open("a+b") as cases:
+            cases.seek(0)
+            header = cases.readline(len(HEADER))
+            if (
+                not logged
+                or not header.endswith(b"\n")
+                or not HEADER.startswith(header[:-1] + b",")
+            ):
+                return logged
+            kept, entries = _verified(cases, header, logged), []
+            cases.seek(len(header))
+            with replacing(path) as widened:
+                widened.write(HEADER)
+                for entry in kept:
+                    text = (header + cases.read(entry.length)).decode()
+                    rows = csv_text(parse_records(path, StringIO(text, newline=""))).encode()
+                    widened.write(rows)
+                    entries.append(entry._replace(length=len(rows), checksum=crc32(rows)))
+        return entries
 
     def __enter__(self) -> Self:
         return self
@@ -162,12 +185,12 @@ def _read_entries(path: Path) -> list[_Entry]:
     return entries
 
 
-def _verified(cases: BinaryIO, entries: Iterable[_Entry]) -> list[_Entry]:
-    cases.seek(0)
-    kept: list[_Entry] = []
-    if cases.read(len(HEADER)) == HEADER:
-        for entry in entries:
-            if crc32(cases.read(entry.length)) != entry.checksum:
-                break
-            kept.append(entry)
-    return kept
+def _verified(cases: BinaryIO, header: bytes, logged: list[_Entry]) -> list[_Entry]:
+    def matching(entries: Iterable[_Entry]) -> list[_Entry]:
+        cases.seek(0)
+        if cases.read(len(header)) != header:
+            return []
+        return list(takewhile(lambda e: crc32(cases.read(e.length)) == e.checksum, entries))
+
+    # A run stopped just after `put_in_order` left its rows sorted.
+    return max(matching(logged), matching(sorted(logged)), key=len)

@@ -1,6 +1,7 @@
 """Reads cases.csv a row at a time."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from math import inf, isfinite
 from operator import itemgetter
 from pathlib import Path
@@ -10,6 +11,7 @@ from tolbench.errors import InputError
 from tolbench.inputs.table import open_table, spreadsheet_number
 from tolbench.inputs.text import LEGACY_BYTES, sniff_encoding
 from tolbench.partition.intervals import FORMULATIONS
+from tolbench.partition.split import EQUALS, Equal
 from tolbench.results.record import (
     COLUMNS,
     FREE_TEXT_COLUMNS,
@@ -17,6 +19,7 @@ from tolbench.results.record import (
     REQUIRED_COLUMNS,
     Record,
     restore,
+    split_of,
 )
 from tolbench.verdicts import STORED
 
@@ -24,9 +27,9 @@ _LONGEST_LINE = 1_000_000
 _VERDICTS = frozenset(map(str, STORED))
 _NUMBERS = tuple(map(COLUMNS.index, NUMBER_COLUMNS))
 _FREE_TEXT = tuple(map(COLUMNS.index, FREE_TEXT_COLUMNS))
-_DROPPED = COLUMNS.index("dropped")
-_SETTING = COLUMNS.index("setting")
-_KEYWORD_NAMES = "case_id solver formulation encoding probe status verdict cause target_name"
+_WHOLE_NUMBERS = tuple(map(COLUMNS.index, ("dropped", "integer")))
+_SETTING, _MODEL, _EQUAL, _INTEGER = map(COLUMNS.index, ("setting", "model", "equal", "integer"))
+_KEYWORD_NAMES = "case_id solver formulation encoding probe status verdict cause target_name equal"
 _KEYWORD_PLACES = tuple(map(COLUMNS.index, _KEYWORD_NAMES.split()))
 _KEYWORDS = itemgetter(*_KEYWORD_PLACES)
 
@@ -86,11 +89,14 @@ def _checked(cells: list[Any], number: Callable[[str], float]) -> Record:
             cells[position] = number(text) if text else None
         except ValueError:
             raise ValueError(f"{COLUMNS[position]} is {text!r}, which is not a number") from None
-    if cells[_DROPPED] is not None and cells[_DROPPED].is_integer():
-        cells[_DROPPED] = int(cells[_DROPPED])
+    for position in _WHOLE_NUMBERS:
+        if cells[position] is not None and cells[position].is_integer():
+            cells[position] = int(cells[position])
     for position in _FREE_TEXT:
         if cells[position][:1] == "'":
             cells[position] = restore(cells[position])
+    if not cells[_EQUAL] and not cells[_MODEL]:
+        cells[_EQUAL], cells[_INTEGER] = Equal.OWN.value, cells[_INTEGER] or 0
     record = Record._make(cells)
     if record.verdict not in _VERDICTS:
         raise ValueError(f"verdict is {record.verdict!r}, which is not one of ours")
@@ -112,3 +118,23 @@ def _check_partition(r: Record) -> None:
         raise ValueError("lower, at, upper, target, eps and eps_over_tau must be finite numbers")
     if min(gaps) <= 0 or (r.formulation == "band" and not 0 < (r.delta or 0) < inf):
         raise ValueError("a gap is not positive; was the file saved with too few decimals?")
+    _check_split(r.lower, r.at, r.upper, r.breakpoints, r.equal, r.integer)
+    if r.others:
+        try:
+            r.values  # noqa: B018
+        except ValueError:
+            raise ValueError(f"others is {r.others!r}, not a list of name=number") from None
+
+
+@lru_cache(maxsize=4096)
+def _check_split(
+    lower: float, at: float, upper: float, breakpoints: str, equal: str, integer: int | None
+) -> None:
+    if equal not in EQUALS or integer not in (0, 1):
+        raise ValueError(f"equal is {equal!r} and integer is {integer}, which is no split of ours")
+    try:
+        points = split_of(lower, at, upper, breakpoints, equal, integer).breakpoints
+    except ValueError:
+        raise ValueError(f"breakpoints is {breakpoints!r}, not a list of numbers") from None
+    if not all(map(isfinite, points)):
+        raise ValueError(f"breakpoints is {breakpoints!r}, but they must be finite")

@@ -3,9 +3,11 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
-from tolbench.partition.intervals import Domain
+from tolbench.formatting import full
+from tolbench.partition.split import Domain, Equal, Split
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 _FORMULA_LETTERS = frozenset(_FORMULA_STARTS)
@@ -49,6 +51,22 @@ class Record(NamedTuple):
     model: str = ""
     exact_objective: float | None = None
     message: str = ""
+    breakpoints: str = ""
+    equal: str = ""
+    integer: int | None = None
+    others: str = ""
+
+    @property
+    def split(self) -> Split:
+        return split_of(self.lower, self.at, self.upper, self.breakpoints, self.equal, self.integer)
+
+    @property
+    def values(self) -> dict[str, float]:
+        """The raw values of x and the selectors by name; those left out are 0."""
+        first = {"x": self.x, "y1": self.y1, "y2": self.y2, "y3": self.y3}
+        pairs = (pair.partition("=") for pair in self.others.split())
+        rest = {name: float(value) for name, _, value in pairs}
+        return {name: value for name, value in first.items() if value is not None} | rest
 
     @property
     def domain(self) -> Domain:
@@ -76,6 +94,25 @@ class Record(NamedTuple):
     def margin(self) -> float:
         """The gap that protects this case."""
         return (self.delta if self.tests_delta else self.eps) or 0.0
+
+
+def breakpoints_cell(split: Split) -> str:
+    """Empty for one breakpoint. The brackets keep a spreadsheet from running a leading minus."""
+    return f"[{' '.join(map(full, split.breakpoints))}]" if len(split.breakpoints) > 1 else ""
+
+
+@lru_cache(maxsize=4096)
+def split_of(
+    lower: float | None,
+    at: float | None,
+    upper: float | None,
+    breakpoints: str,
+    equal: str,
+    integer: float | None,
+) -> Split:
+    """The split that these cells describe. The first release's files lack the last three."""
+    points = tuple(map(float, breakpoints.strip("[]").split())) or (at or 0.0,)
+    return Split(lower or 0.0, points, upper or 0.0, equal or Equal.OWN.value, integer == 1)
 
 
 COLUMNS = Record._fields

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tolbench.results.frame import row_hashes
+from tolbench.results.frame import SPLIT, row_hashes
 from tolbench.verdicts import NO_ANSWER, Cause, Verdict
 
 _QUESTION = [
-    *("setting", "formulation", "encoding", "probe", "lower", "at", "upper"),
+    *("setting", "formulation", "encoding", "probe", *SPLIT),
     *("target_name", "lure", "model"),
 ]
 

@@ -6,11 +6,12 @@ from enum import StrEnum
 from functools import lru_cache
 from typing import NamedTuple
 
+from tolbench.errors import InputError
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.encodings import ENCODINGS
-from tolbench.partition.intervals import Domain
 from tolbench.partition.probes import PROBES
-from tolbench.results.record import Record
+from tolbench.partition.split import Split
+from tolbench.results.record import Record, breakpoints_cell, split_of
 from tolbench.verdicts import FAILED, Verdict
 from tolbench_solvers import Tolerances
 
@@ -26,11 +27,12 @@ class GroupKey(NamedTuple):
     setting: str
     formulation: str
     encoding: str
-    domain: Domain
+    split: Split
+    at: float
 
     @classmethod
     def of(cls, row: "Record | Threshold") -> "GroupKey":
-        return cls(row.solver, row.setting, row.formulation, row.encoding, row.domain)
+        return cls(row.solver, row.setting, row.formulation, row.encoding, row.split, row.at or 0.0)
 
 
 class Note(StrEnum):
@@ -38,6 +40,7 @@ class Note(StrEnum):
 
     NONE = ""
     CLOSED = "closed has no gap: x = a may trigger any consequence"
+    INTEGER = "an integer x has one gap, its step of 1"
     ONLY_STRIPS = "not bracketed: only strips were tested"
     NOTHING_FAILED = "not bracketed: nothing failed, so any threshold is below the ladder"
     WIDEST_FAILED = (
@@ -70,10 +73,13 @@ class Threshold(NamedTuple):
     failures_above_bound: int
     largest_strip_accepted: float | None
     note: Note
+    breakpoints: str
+    equal: str
+    integer: int
 
     @property
-    def domain(self) -> Domain:
-        return Domain(self.lower, self.at, self.upper)
+    def split(self) -> Split:
+        return split_of(self.lower, self.at, self.upper, self.breakpoints, self.equal, self.integer)
 
 
 class _Ladder:
@@ -153,8 +159,12 @@ def _bound(
 ) -> float | None:
     if tolerances is None or key.formulation == "closed" or key.encoding not in ENCODINGS:
         return None
+    try:
+        Split.checked(*key.split)
+    except InputError:
+        return None  # A spreadsheet has rounded the bounds together.
     return _cached_bound(
-        key.encoding, key.domain, tolerances, frozenset(probes & PROBES.keys()), band_eps
+        key.encoding, key.split, tolerances, frozenset(probes & PROBES.keys()), band_eps
     )
 
 
@@ -169,6 +179,8 @@ def _threshold(
     above += sum(is_above(bound, gap, True) for gap in ladder.strips)
     if key.formulation == "closed":
         note = Note.CLOSED
+    elif key.split.integer:
+        note = Note.INTEGER
     elif not tested:
         note = Note.ONLY_STRIPS
     elif largest_failing is None:
@@ -182,9 +194,9 @@ def _threshold(
         setting=key.setting,
         formulation=key.formulation,
         encoding=key.encoding,
-        lower=key.domain.lower,
-        at=key.domain.at,
-        upper=key.domain.upper,
+        lower=key.split.lower,
+        at=key.at,
+        upper=key.split.upper,
         parameter=parameter,
         feas_tol=tau,
         cases=ladder.cases,
@@ -200,6 +212,9 @@ def _threshold(
         failures_above_bound=above,
         largest_strip_accepted=ladder.strip or None,
         note=note,
+        breakpoints=breakpoints_cell(key.split),
+        equal=key.split.equal,
+        integer=int(key.split.integer),
     )
 
 

@@ -8,8 +8,9 @@ from tolbench.errors import InputError
 from tolbench.iterables import chunked
 from tolbench.partition.case import Case
 from tolbench.partition.encodings import ENCODINGS
-from tolbench.partition.skips import Skip, gap_skip, position, probe_skip
-from tolbench.partition.targets import TARGETS
+from tolbench.partition.intervals import INTEGER_STEP
+from tolbench.partition.skips import Skip, position, probe_skip
+from tolbench.partition.targets import spot
 from tolbench.runtime.discovery import SolverInfo
 from tolbench.sweep.batch import Batch
 from tolbench.sweep.model_cases import ModelCase
@@ -19,6 +20,7 @@ CASE_LIMIT = 5_000_000
 BATCH_SIZE = 400
 """Fixed, because a solver handle has history and results must not depend on the workers."""
 _LONGEST_KEPT_LADDER = 20_000
+_INTEGER_GAPS: list[tuple[float, float | None]] = [(INTEGER_STEP, None)]
 
 
 def check_size(suite: Suite, solvers: int) -> None:
@@ -33,7 +35,7 @@ def check_size(suite: Suite, solvers: int) -> None:
 def batches(suite: Suite, solvers: Sequence[SolverInfo]) -> Iterator[Batch]:
     numbers = count()
     for solver, name in product(solvers, suite.settings):
-        blocks = _block_cases(suite, solver, name, Counter(), placed=True)
+        blocks = _block_cases(suite, solver, name, Counter())
         chunks: Iterator[Sequence[Case | ModelCase]] = (
             c for cases in blocks for c in chunked(cases, BATCH_SIZE)
         )
@@ -47,7 +49,7 @@ def count_cases(suite: Suite, solver: SolverInfo) -> tuple[int, Counter[str]]:
     skipped: Counter[str] = Counter()
     planned = 0
     for setting in suite.settings:
-        for cases in _block_cases(suite, solver, setting, skipped, placed=False):
+        for cases in _block_cases(suite, solver, setting, skipped):
             planned += sum(1 for _ in cases)
         planned += len(_models(suite, solver, setting))
     return planned, skipped
@@ -59,47 +61,53 @@ def _models(suite: Suite, solver: SolverInfo, setting: str) -> list[ModelCase]:
 
 
 def _block_cases(
-    suite: Suite, solver: SolverInfo, setting: str, skipped: Counter[str], placed: bool
+    suite: Suite, solver: SolverInfo, setting: str, skipped: Counter[str]
 ) -> Iterator[Iterator[Case]]:
-    """The cases of each block in turn. Counting is quicker with the targets not `placed`."""
+    """The cases of each block in turn."""
     earlier: list[_Coverage] = []
     for block in (block for block in suite.blocks if setting in block.settings):
         if setting in solver.unsupported:
             skipped[solver.unsupported[setting]] += block.combinations() // len(block.settings)
             continue
         tau = solver.tolerances[setting].row
-        cases = _cases(block, solver, tau, skipped, placed)
+        cases = _cases(block, solver, tau, skipped)
         yield _unseen(cases, earlier, skipped) if earlier else cases
         earlier.append(_Coverage(block, tau))
 
 
-def _cases(
-    block: Block, solver: SolverInfo, tau: float, skipped: Counter[str], placed: bool
-) -> Iterator[Case]:
+def _cases(block: Block, solver: SolverInfo, tau: float, skipped: Counter[str]) -> Iterator[Case]:
     lacking = {name: solver.lacks(ENCODINGS[name].needs) for name in block.encodings}
+    shapes = list(product(block.encodings, block.probes))
     for formulation in block.formulations:
         short = len(block.eps.multiples) * len(block.delta.multiples) <= _LONGEST_KEPT_LADDER
         kept = list(block.gaps(formulation, tau)) if short else None
-        for domain in block.domains:
-            room = domain.room
-            for eps, delta in kept or block.gaps(formulation, tau):
-                for name in block.targets:
-                    target = TARGETS[name]
-                    if placed or target.in_strip:
-                        value = position(formulation, domain, eps, delta, target)
-                    else:
-                        value = gap_skip(formulation, room, eps, delta, target) or 0.0
-                    lures = target.lures
-                    for encoding, probe in product(block.encodings, block.probes):
-                        if isinstance(value, Skip):
-                            skipped[str(value)] += len(lures)
+        for split in block.splits:
+            spots = [(n, spot(split, at, n)) for at in split.breakpoints for n in block.targets]
+            gaps = _INTEGER_GAPS if split.integer else kept or block.gaps(formulation, tau)
+            for eps, delta in gaps:
+                for name, where in spots:
+                    x = position(formulation, split, eps, delta, where)
+                    if isinstance(x, Skip):
+                        skipped[str(x)] += len(shapes) * (len(where.lures) or 1)
+                        continue
+                    for encoding, probe in shapes:
+                        if why := lacking[encoding] or probe_skip(
+                            probe, where.target, delta or eps
+                        ):
+                            skipped[str(why)] += len(where.lures)
                             continue
-                        if why := lacking[encoding] or probe_skip(probe, target, delta or eps):
-                            skipped[str(why)] += len(lures)
-                            continue
-                        for lure in lures:
+                        for lure in where.lures:
                             yield Case(
-                                formulation, encoding, probe, domain, eps, delta, name, value, lure
+                                formulation,
+                                encoding,
+                                probe,
+                                split,
+                                where.at,
+                                eps,
+                                delta,
+                                name,
+                                x,
+                                lure,
                             )
 
 
@@ -108,7 +116,7 @@ class _Coverage:
 
     def __init__(self, block: Block, tau: float) -> None:
         self._block, self._tau = block, tau
-        self._domains = frozenset(block.domains)
+        self._splits = frozenset(block.splits)
         self._gaps: dict[str, frozenset[tuple[float, float | None]]] = {}
 
     def __contains__(self, case: Case) -> bool:
@@ -118,12 +126,12 @@ class _Coverage:
             and case.encoding in block.encodings
             and case.probe in block.probes
             and case.target_name in block.targets
-            and case.domain in self._domains
+            and case.split in self._splits
         ):
             return False
         if formulation not in self._gaps:
             self._gaps[formulation] = frozenset(block.gaps(formulation, self._tau))
-        return (case.eps, case.delta) in self._gaps[formulation]
+        return case.split.integer or (case.eps, case.delta) in self._gaps[formulation]
 
 
 def _unseen(

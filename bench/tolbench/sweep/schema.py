@@ -19,14 +19,15 @@ from pydantic import (
 from tolbench.errors import known_name, unknown_name
 from tolbench.exact.rationals import tidy
 from tolbench.partition.encodings import ENCODINGS
-from tolbench.partition.intervals import FORMULATIONS, Domain
+from tolbench.partition.intervals import FORMULATIONS
 from tolbench.partition.probes import PROBES
+from tolbench.partition.split import EQUALS, Equal, Split
 from tolbench.partition.targets import TARGETS
 from tolbench.runtime.discovery import known_solvers
 
 EPS_KEYS = ("eps_over_tau", "eps")
 DELTA_KEYS = ("delta_over_tau", "delta_over_eps", "delta")
-UNION_TAGS = ("<list>", "<table>", "<name>")
+UNION_TAGS = ("<list>", "<table>", "<name>", "<number>")
 
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
@@ -111,17 +112,22 @@ Widths = Annotated[
 
 class DomainTable(Table):
     lower: float
-    at: float = 0.0
+    at: Annotated[
+        Annotated[float, Tag("<number>")] | Annotated[list[float], Tag("<list>")],
+        Discriminator(lambda value: "<list>" if isinstance(value, list) else "<number>"),
+    ] = 0.0
     upper: float
+    equal: Annotated[str, _one_of("place for x = a", EQUALS)] = Equal.OWN.value
+    integer: bool = False
 
     @model_validator(mode="after")
     def _is_valid(self) -> Self:
-        self.domain().validate()
+        self.split()
         return self
 
-    def domain(self) -> Domain:
-        # Adding zero turns -0.0 into 0.0, so that both spellings give one case id.
-        return Domain(self.lower + 0.0, self.at + 0.0, self.upper + 0.0)
+    def split(self) -> Split:
+        points = self.at if isinstance(self.at, list) else [self.at]
+        return Split.checked(self.lower, points, self.upper, self.equal, self.integer)
 
 
 def _scalar(value: Any) -> Any:

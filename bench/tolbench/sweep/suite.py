@@ -12,8 +12,8 @@ from tolbench.errors import InputError, known_name, unknown_name
 from tolbench.exact.rationals import tidy
 from tolbench.inputs.text import read_text
 from tolbench.iterables import distinct
-from tolbench.partition.intervals import Domain
-from tolbench.partition.targets import TARGETS
+from tolbench.partition.split import Split
+from tolbench.partition.targets import spot
 from tolbench.sweep.model_cases import ModelCase, collect_models
 from tolbench.sweep.schema import (
     DELTA_KEYS,
@@ -68,7 +68,7 @@ class Block:
     encodings: tuple[str, ...]
     probes: tuple[str, ...]
     targets: tuple[str, ...]
-    domains: tuple[Domain, ...]
+    splits: tuple[Split, ...]
     eps: Axis
     delta: Axis
     models: tuple[ModelCase, ...]
@@ -81,10 +81,15 @@ class Block:
     def combinations(self) -> int:
         """How many cases one solver gets before any is skipped, without listing them."""
         deltas = sum(len(self.delta.multiples) if f == "band" else 1 for f in self.formulations)
-        lures = sum(len(TARGETS[name].lures) for name in self.targets)
-        shapes = len(self.encodings) * len(self.probes) * len(self.domains)
-        points = deltas * len(self.eps.multiples) * lures * shapes
-        return len(self.settings) * (points + len(self.models))
+        points = sum(
+            (len(self.formulations) if split.integer else deltas * len(self.eps.multiples))
+            * (len(spot(split, at, name).lures) or 1)
+            for split in self.splits
+            for at in split.breakpoints
+            for name in self.targets
+        )
+        shapes = len(self.encodings) * len(self.probes)
+        return len(self.settings) * (points * shapes + len(self.models))
 
 
 @dataclass(frozen=True)
@@ -184,7 +189,7 @@ def _block(table: BlockTable, top: BlockTable, catalogue: dict[str, Setting], ba
         names("encodings"),
         names("probes"),
         names("targets"),
-        distinct(entry.domain() for entry in inherited("domains")[1]),
+        distinct(entry.split() for entry in inherited("domains")[1]),
         Axis(*inherited(*EPS_KEYS)),
         Axis(*inherited(*DELTA_KEYS)),
         collect_models(table.models or (), base),
