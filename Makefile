@@ -1,6 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
-# SOLVERS="highs scip" restricts quick, bench and nightly.
+# SOLVERS="highs scip" restricts quick, bench, nightly and the studies.
 SOLVERS ?=
 # Where `make public` appends the Markdown reports, such as a CI job's summary.
 SUMMARY ?= /dev/null
@@ -15,7 +15,7 @@ ONLY := $(addprefix --solver ,$(SOLVERS))
 # Without cached bytecode, every worker process would compile tolbench anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench quick test lint perf safety nightly public baseline latest-solvers constraints
+.PHONY: bench quick test lint perf safety staging nightly public baseline latest-solvers constraints
 
 bench: $(VENV)/.installed
 	$(TOLBENCH) sweep default --out results --archive $(ONLY)
@@ -38,6 +38,9 @@ perf: $(VENV)/.dev
 
 safety: $(VENV)/.installed
 	$(BIN)/python bench/studies/safe_eps.py $(ONLY)
+
+staging: $(VENV)/.installed
+	$(BIN)/python bench/studies/staging.py $(ONLY)
 
 nightly: $(VENV)/.installed
 	$(TOLBENCH) nightly $(ONLY)

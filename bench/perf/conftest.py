@@ -14,8 +14,8 @@ _MEASURED = pytest.StashKey[dict]()
 _TIMES = ("pyomo", "bare", "sweep 1", "build", "solve", "judge", "store")
 _LINES = [
     *((f"{name}, ms a case", float, [name], "") for name in _TIMES),
-    ("Pyomo / sweep", truediv, ["pyomo", "sweep 1"], "target: at least 5"),
-    ("sweep / bare loop", truediv, ["sweep 1", "bare"], ""),
+    ("Pyomo / sweep", truediv, ["pyomo", "sweep 1"], "target: at least 10"),
+    ("sweep / bare loop", truediv, ["sweep 1", "bare"], "target: at most 1.5"),
     ("sweep - bare loop, ms a case", sub, ["sweep 1", "bare"], "target: at most 0.3"),
     ("one worker / two", truediv, ["sweep 1", "sweep 2"], "target: at least 1.7"),
     ("one bare loop / two at once", truediv, ["bare", "bare pair"], ""),

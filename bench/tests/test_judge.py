@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import oracle
 from drawing import cases, decades
 from support import SOLVERS
-from tolbench.exact.residuals import NO_TOLERANCE, as_loaded, plainly_feasible, residuals
+from tolbench.exact.residuals import NO_TOLERANCE, as_loaded, residuals, residuals_of_doubles
 from tolbench.partition.case import Case, build
 from tolbench.partition.judge import judge
 from tolbench.partition.split import Split
@@ -169,7 +169,7 @@ def test_suboptimal_needs_a_feasible_point_at_its_true_cost():
 
 
 @given(cases(), st.integers(0, 2), st.sampled_from([0, 1, -1]), decades(-17, -3))
-def test_residuals_match_fractions_and_the_shortcut_never_lies(case, consequence, sign, nudge):
+def test_residuals_match_fractions_and_the_shortcut_agrees(case, consequence, sign, nudge):
     question, consequence = build(case), consequence % len(case.split.pieces)
     model, values = question.model._replace(indicators=()), answer(question, consequence).values
     values[0] += sign * nudge
@@ -181,4 +181,4 @@ def test_residuals_match_fractions_and_the_shortcut_never_lies(case, consequence
             broken[name] = abs(total - Fraction(lower if total < lower else upper))
     found = residuals(model, list(map(mpq, values)), NO_TOLERANCE)
     assert {r.name: r.violation for r in found if r.kind == "row"} == broken
-    assert not (found and plainly_feasible(model, values))
+    assert residuals_of_doubles(model, values, NO_TOLERANCE) == found

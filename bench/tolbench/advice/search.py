@@ -24,7 +24,7 @@ _ABOVE_THE_BOUND = (100, 10, 2, 1)
 _MOST_FINE_RUNGS = 24
 _LOWEST_OVER_TAU = 1e-3
 
-_MOST_SEARCHED = 3
+_MOST_SEARCHED = 2
 
 # The targets at the edges of the strips. Each is lured to the interval across its strip.
 _EDGES = {"gap": ("at", "below", "above"), "band": ("band-low", "band-high", "below", "above")}
@@ -52,7 +52,7 @@ class Question:
         return self.widths(gap)[0] <= self.split.room
 
     def most_exposed(self, tolerances: Tolerances) -> tuple[float, ...]:
-        """The few breakpoints at which tolerance reaches furthest, where the search looks."""
+        """The breakpoints at which tolerance reaches furthest, where the search looks."""
         needed = needed_by_breakpoint(
             self.encoding, self.split, tolerances, self.probes, tolerances.row
         )

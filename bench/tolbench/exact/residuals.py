@@ -74,26 +74,40 @@ def residuals(model: Model[Any], point: Sequence[mpq], tolerances: Tolerances) -
     return found
 
 
-def plainly_feasible(model: Model[float], values: Sequence[float]) -> bool:
-    """A quick proof, where one exists, that `values` violate nothing; False proves nothing.
+def residuals_of_doubles(
+    model: Model[float], values: Sequence[float], tolerances: Tolerances
+) -> list[Residual]:
+    """The same as `residuals`, but quicker where doubles can prove that a row holds.
 
     A product with 0 or ±1 is exact in doubles, and `fsum` gets the sign of a sum right.
     """
-    if model.indicators or model.sos:
-        return False
+    plain = not (model.indicators or model.sos)
     for (_, lower, upper, kind), value in zip(model.variables, values, strict=True):
         if not lower <= value <= upper or (value % 1 and kind in INTEGRAL_KINDS):
-            return False
-    for _, columns, coefficients, lower, upper in model.rows:
+            plain = False
+    if not plain:
+        return residuals(model, list(map(mpq, values)), tolerances)
+    doubtful = []
+    for row in model.rows:
+        _, columns, coefficients, lower, upper = row
         terms = []
-        for column, coefficient in zip(columns, coefficients, strict=True):
+        for place, column in enumerate(columns):
             if value := values[column]:
+                coefficient = coefficients[place]
                 if value != 1.0 and coefficient != 1.0 and coefficient != -1.0:
-                    return False
+                    break
                 terms.append(coefficient * value)
-        if fsum([*terms, -lower]) < 0 or fsum([*terms, -upper]) > 0:
-            return False
-    return True
+        else:
+            if len(terms) < 2:
+                if lower <= sum(terms) <= upper:
+                    continue
+            elif fsum([*terms, -lower]) >= 0 >= fsum([*terms, -upper]):
+                continue
+        doubtful.append(row)
+    if not doubtful:
+        return []
+    point = list(map(mpq, values))
+    return [residual for row in doubtful if (residual := row_residual(row, point, tolerances))]
 
 
 def row_residual(row: Row[Any], point: Sequence[mpq], tolerances: Tolerances) -> Residual | None:

@@ -1,5 +1,6 @@
 """One question for a solver, and the model that asks it."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -41,16 +42,15 @@ class CaseModel(NamedTuple):
 
 def build(case: Case) -> CaseModel:
     """The probe's model, which minimises its penalty less a reward of 1 for the lure."""
-    core = build_core(case.formulation, case.encoding, case.split, case.eps, case.delta)
-    parts, selectors, plain = core
-    around = PROBES[case.probe].surround(parts, case.target, case.lure, len(plain.variables))
-    offset, rewards = selectors.rewards[case.lure]
+    formulation, encoding, probe, split, _, eps, delta, _, target, lure = case
+    core = build_core(formulation, encoding, split, eps, delta)
+    parts, selectors, (variables, _, rows, indicators, *_) = core
+    more_rows, more_variables, costs = PROBES[probe].surround(parts, target, lure, len(variables))
+    offset, rewards = selectors.rewards[lure]
     model = Model(
-        plain.variables + around.variables,
-        rewards + around.costs,
-        plain.rows + around.rows,
-        plain.indicators,
-        offset=offset,
+        variables + more_variables, rewards + costs, rows + more_rows, indicators, (), offset
     )
-    intended, expected = case.split.intended(case.target), parts.allowed(mpq(case.target))
-    return CaseModel(case, core, model, intended, expected)
+    return CaseModel(case, core, model, _intended(split, target), parts.allowed(mpq(target)))
+
+
+_intended = lru_cache(maxsize=64)(Split.intended)

@@ -1,12 +1,12 @@
 """The formulations: which values of x each consequence may take, exactly."""
 
-from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from tolbench.exact.rationals import ZERO
-from tolbench.partition.split import Split
+from tolbench.partition.split import Piece, Split
 
 FORMULATIONS = ("closed", "gap", "band")
 INTEGER_STEP = 1.0
@@ -45,8 +45,8 @@ def partition(formulation: str, split: Split, eps: float, delta: float | None) -
     inward = ZERO if formulation == "closed" else exact_eps
     outward = exact_eps - exact_delta if formulation == "band" else ZERO
     intervals = []
-    for start, stop, open_start, open_stop in split.pieces:
-        low, high = mpq(start), mpq(stop)
+    for interval, (start, stop, open_start, open_stop) in _exact_pieces(split):
+        low, high = interval
         if open_start:
             low += inward
         elif outward and start != split.lower:
@@ -59,7 +59,13 @@ def partition(formulation: str, split: Split, eps: float, delta: float | None) -
     return Partition(formulation, split, exact_eps, exact_delta, tuple(intervals))
 
 
-def spell(consequences: Iterable[int]) -> str:
+@lru_cache(maxsize=64)
+def _exact_pieces(split: Split) -> list[tuple[Interval, Piece]]:
+    return [(Interval(mpq(piece.start), mpq(piece.stop)), piece) for piece in split.pieces]
+
+
+@lru_cache(maxsize=1024)
+def spell(consequences: tuple[int, ...]) -> str:
     return "|".join([f"C{k + 1}" for k in consequences])
 
 

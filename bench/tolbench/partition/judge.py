@@ -7,13 +7,15 @@ from gmpy2 import mpq
 
 from tolbench.causes import cause_of_accepting, cause_of_missing
 from tolbench.exact.points import is_point, rounded_point
+from tolbench.exact.rationals import ZERO
 from tolbench.exact.residuals import (
+    Requirement,
     Residual,
     as_loaded,
     excess_as_double,
     objective_value,
-    plainly_feasible,
     residuals,
+    residuals_of_doubles,
     worst_excess,
 )
 from tolbench.partition.case import CaseModel
@@ -25,55 +27,70 @@ _COST_NOISE = mpq(1, 10**6)
 
 
 def judge(case_model: CaseModel, result: Result, tolerances: Tolerances) -> Judgement:
-    core, model, expected = case_model.core, case_model.model, case_model.expected
-    if result.status is Status.INFEASIBLE:
-        if not expected:
-            return Judgement(Verdict.CORRECT)
-        return Judgement(Verdict.FALSE_INFEASIBLE, _missing_cause(case_model, tolerances))
+    _, core, model, intended, expected = case_model
     values = result.values
     if result.status is not Status.OPTIMAL or not is_point(values, model):
-        return Judgement(
-            Verdict.TIMEOUT if result.status is Status.TIMEOUT else Verdict.SOLVER_ERROR
-        )
-
-    rounded = list(map(round, values[1 : len(core.model.variables)]))
-    selection = core.selectors.selection(rounded)
-    chosen = tuple([k for k, y in enumerate(selection) if y > 0])
-    one_hot = sum(map(abs, selection)) == len(chosen) == 1
+        return _judge_without_a_point(case_model, result.status, tolerances)
+    chosen, one_hot = core.selectors.choice(tuple(values[1 : 1 + core.selectors.binaries]))
     loaded = as_loaded(model, tolerances) if result.dropped or model.indicators else model
-    if one_hot and chosen == expected and plainly_feasible(loaded, values):
-        return Judgement(Verdict.CORRECT, violation=0.0, chosen=chosen)
-    point = list(map(mpq, values))
-    excess = worst_excess(residuals(loaded, point, tolerances))
-
+    found = residuals_of_doubles(loaded, values, tolerances)
+    excess = worst_excess(found) if found else ZERO
     if one_hot and chosen[0] in expected:
-        settled = len(expected) == 1 or chosen[0] == case_model.intended
+        settled = len(expected) == 1 or chosen[0] == intended
         verdict, cause = Verdict.CORRECT if settled else Verdict.AMBIGUOUS, Cause.NONE
-    elif (
-        one_hot
-        and expected
-        and _is_feasible_but_worse(case_model, point, result.objective, tolerances)
-    ):
+    elif one_hot and expected and _is_feasible_but_worse(case_model, result, tolerances):
         verdict, cause = Verdict.SUBOPTIMAL, _missing_cause(case_model, tolerances)
     else:
         verdict = Verdict.MISCLASSIFIED if expected else Verdict.FALSE_FEASIBLE
-        raw = point[: len(core.model.variables)]
-        cause = cause_of_accepting(
-            loaded_model_agrees=one_hot and _doubles_allow(case_model, chosen[0], tolerances),
-            as_returned=_core_residuals(case_model, raw, tolerances),
-            when_rounded=_core_residuals(
-                case_model, rounded_point(core.model, values[: len(raw)]), tolerances
-            ),
-            drift=abs(raw[0] - mpq(case_model.case.target)),
-            excess=excess,
+        cause = _accepting_cause(
+            case_model, values, found, chosen[0] if one_hot else None, tolerances
         )
-    return Judgement(verdict, cause, violation=excess_as_double(excess), chosen=chosen)
+    return Judgement(verdict, cause, excess_as_double(excess) if found else 0.0, chosen)
 
 
-def _core_residuals(
-    case_model: CaseModel, point: Sequence[mpq], tolerances: Tolerances
-) -> list[Residual]:
-    return residuals(as_loaded(case_model.core.model, tolerances), point, tolerances)
+def _judge_without_a_point(
+    case_model: CaseModel, status: Status, tolerances: Tolerances
+) -> Judgement:
+    if status is not Status.INFEASIBLE:
+        return Judgement(Verdict.TIMEOUT if status is Status.TIMEOUT else Verdict.SOLVER_ERROR)
+    if not case_model.expected:
+        return Judgement(Verdict.CORRECT)
+    return Judgement(Verdict.FALSE_INFEASIBLE, _missing_cause(case_model, tolerances))
+
+
+def _accepting_cause(
+    case_model: CaseModel,
+    values: Sequence[float],
+    found: list[Residual],
+    chosen: int | None,
+    tolerances: Tolerances,
+) -> Cause:
+    """`found` are the residuals of the whole model; the cause rests on those of the core."""
+    core, target = case_model.core, case_model.case.target
+    probe = (
+        case_model.model.rows[len(core.model.rows) :],
+        case_model.model.variables[len(core.model.variables) :],
+    )
+    outside = {item.name for items in probe for item in items}
+    as_returned = when_rounded = [residual for residual in found if residual.name not in outside]
+    if fractional := any(residual.kind is Requirement.INTEGRALITY for residual in as_returned):
+        rounded = rounded_point(core.model, values[: len(core.model.variables)])
+        when_rounded = residuals(as_loaded(core.model, tolerances), rounded, tolerances)
+    if (
+        values[0] == target
+        and not fractional
+        and len(core.selectors.variables) == core.selectors.binaries
+    ):
+        agrees = chosen is not None and not as_returned  # This is the very point to test.
+    else:
+        agrees = chosen is not None and _doubles_allow(case_model, chosen, tolerances)
+    return cause_of_accepting(
+        loaded_model_agrees=agrees,
+        as_returned=as_returned,
+        when_rounded=when_rounded,
+        drift=abs(mpq(values[0]) - mpq(target)) if fractional else ZERO,
+        excess=worst_excess(found),
+    )
 
 
 def _doubles_allow(case_model: CaseModel, consequence: int, tolerances: Tolerances) -> bool:
@@ -87,13 +104,12 @@ def _missing_cause(case_model: CaseModel, tolerances: Tolerances) -> Cause:
     return cause_of_missing(loaded_model_agrees=not allowed)
 
 
-def _is_feasible_but_worse(
-    case_model: CaseModel, point: list[mpq], reported: float | None, tolerances: Tolerances
-) -> bool:
+def _is_feasible_but_worse(case_model: CaseModel, result: Result, tolerances: Tolerances) -> bool:
     """Whether x truly lies in the chosen interval and the solver paid for putting it there."""
     # With the lure out of reach the optimum is 0.
-    if reported is None or not 0 < reported < inf:
+    if (reported := result.objective) is None or not 0 < reported < inf:
         return False
+    point = list(map(mpq, result.values or ()))
     cost = objective_value(case_model.model, point)
     if cost <= 0 or abs(mpq(reported) - cost) > _COST_NOISE * (1 + cost):
         return False

@@ -4,6 +4,7 @@ Each is written in doubles that are exact as they stand, so a probe adds no roun
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -39,6 +40,11 @@ def _one_row_drift(parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
 
 
 def _pinned(parts: Partition, target: float, lure: int, first: int) -> Surroundings:
+    return _pin(target)
+
+
+@lru_cache(maxsize=16)
+def _pin(target: float) -> Surroundings:
     return Surroundings((Row("pin", (0,), (1.0,), target, target),))
 
 

@@ -37,6 +37,18 @@ class Selectors:
             rewards.append((-1.0 if k == self.implied else 0.0, (0.0, *costs, *rest)))
         return rewards
 
+    @cached_property
+    def _whole_choices(self) -> dict[tuple[float, ...], tuple[tuple[int, ...], bool]]:
+        return {values: ((k,), True) for k, values in enumerate(self.assignments)}
+
+    def choice(self, binaries: tuple[float, ...]) -> tuple[tuple[int, ...], bool]:
+        """The intervals that the rounded binaries switch on, and whether that selects just one."""
+        if known := self._whole_choices.get(binaries):
+            return known
+        selection = self.selection(list(map(round, binaries)))
+        chosen = tuple([k for k, y in enumerate(selection) if y > 0])
+        return chosen, sum(map(abs, selection)) == len(chosen) == 1
+
     def selection(self, values: Sequence[Value]) -> list[Value]:
         """y1, y2, ... for these values of the variables."""
         ys = list(values[: self.binaries])

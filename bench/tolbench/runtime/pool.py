@@ -74,24 +74,28 @@ class Pool:
         turn = threading.Lock()
 
         def serve() -> None:
+            storing: Future[None] | None = None
             while not self._stop.is_set():
                 with turn:
                     item = next(items, None)
                 if item is None:
-                    return
+                    break
                 result = task(item)
-                with turn:
-                    sink(result)
+                if storing:
+                    storing.result()
+                storing = writer.submit(sink, result)
+            if storing:
+                storing.result()
 
-        # `sink` stays out of the main thread, where Ctrl-C lands and could tear a write.
-        serving = []
-        try:
-            serving += [self.submit(serve) for _ in range(self.size)]
-            for finished in wait(serving, return_when=FIRST_EXCEPTION).done:
-                finished.result()
-        except BaseException:
-            self.close()
-            raise
+        # `sink` has its own thread: no worker waits for it, and Ctrl-C cannot tear a write.
+        with ThreadPoolExecutor(1) as writer:
+            try:
+                serving = [self.submit(serve) for _ in range(self.size)]
+                for finished in wait(serving, return_when=FIRST_EXCEPTION).done:
+                    finished.result()
+            except BaseException:
+                self.close()
+                raise
 
     def _call_once(
         self,

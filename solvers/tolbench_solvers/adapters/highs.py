@@ -1,9 +1,11 @@
 """HiGHS, through highspy."""
 
+from collections.abc import Sequence
+from itertools import accumulate, chain
 from typing import Any
 
 from tolbench_solvers.errors import Unsupported
-from tolbench_solvers.model import Feature, Kind, Model
+from tolbench_solvers.model import Feature, Kind, Model, Variable
 from tolbench_solvers.result import Result, Status
 from tolbench_solvers.setting import Parameter, Setting, Tolerances
 from tolbench_solvers.solver import Solver
@@ -84,6 +86,7 @@ class Highs(Solver):
         library: Any = highspy
         self._failed = library.HighsStatus.kError
         self._highs = library.Highs()
+        self._shape: object = None
         self._highs.setOptionValue("output_flag", False)
         # The thread count is fixed per process at the first solve, until this reset.
         library.Highs.resetGlobalScheduler(True)
@@ -103,30 +106,30 @@ class Highs(Solver):
 
     def run(self, model: Model[float]) -> Result:
         highs = self._highs
-        starts: list[int] = []
-        index: list[int] = []
-        entries: list[float] = []
-        for row in model.rows:
-            starts.append(len(index))
-            index += row.columns
-            entries += row.coefficients
-        _, lower, upper, kinds = zip(*model.variables, strict=True)
+        _, columns, coefficients, row_lower, row_upper = (
+            list(zip(*model.rows, strict=True)) or [()] * 5
+        )
+        # Making arrays takes a tenth of a tiny solve, and a sweep's models mostly share a shape.
+        if self._shape != (shape := (model.variables, columns)):
+            self._shape, self._arrays = shape, _shape_arrays(*shape)
+        lower, upper, integrality, starts, index = self._arrays
+        entries = list(chain.from_iterable(coefficients))
         loaded = highs.passModel(
-            len(lower),
-            len(starts),
-            len(index),
+            len(model.variables),
+            len(columns),
+            len(entries),
             _ROW_WISE,
             -1 if model.maximize else 1,
             model.offset,
             model.costs,
             lower,
             upper,
-            [row.lower for row in model.rows],
-            [row.upper for row in model.rows],
+            row_lower,
+            row_upper,
             starts,
             index,
             entries,
-            [_INTEGRALITY[kind] for kind in kinds],
+            integrality,
         )
         if loaded == self._failed:
             raise ValueError("HiGHS refused to load the model; a coefficient may be too large")
@@ -144,6 +147,21 @@ class Highs(Solver):
 
     def close(self) -> None:
         self._highs.clearModel()
+
+
+def _shape_arrays(
+    variables: Sequence[Variable[float]], columns: Sequence[Sequence[int]]
+) -> list[Any]:
+    import numpy
+
+    _, lower, upper, kinds = zip(*variables, strict=True)
+    starts = list(accumulate(map(len, columns), initial=0))[:-1]
+    whole = [_INTEGRALITY[kind] for kind in kinds], starts, list(chain.from_iterable(columns))
+    return [
+        numpy.array(lower, float),
+        numpy.array(upper, float),
+        *(numpy.array(w, "int32") for w in whole),
+    ]
 
 
 ADAPTER = Highs
