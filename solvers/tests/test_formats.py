@@ -1,3 +1,4 @@
+import gc
 from fractions import Fraction
 from math import inf
 
@@ -202,3 +203,54 @@ def test_lp_names_may_look_like_sections():
     kinds = {v.name: v.kind for v in model.variables}
     assert kinds["gen"] == kinds["end"] == Kind.INTEGER
     assert model.rows[0][:3] == ("bin", (2, 3, 4), (1, 2, -1))
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "reason"),
+    [
+        (lp("c: x + y + 2 <= 4\n d: 2x <= 4"), 4, "constant"),
+        (lp("c: 2x <= 4\n d: x + y + 2 <= 4"), 4, "add spaces"),
+        (lp() + "2x", 7, "comes after End"),
+        (lp("c: x <= 1e400\n\n \\ note\n d: x - 1e400 y <= 4"), 7, "'1e400' is outside"),
+    ],
+)
+def test_lp_reports_the_first_error(text, line, reason):
+    with pytest.raises(FormatError, match=f"line {line}: .*{reason}"):
+        read_lp(text)
+
+
+def test_lp_tells_an_arrow_from_a_comparison_by_the_next_word():
+    assert read_lp(lp("c: x <- 3")).rows[0].upper == -3
+    with pytest.raises(FormatError, match="an indicator with <- is not"):
+        read_lp(lp("c: x <- 3\n d: y = 1 <- x <= 2"))
+
+
+def test_a_huge_number_is_infinite_only_as_a_bound():
+    model = read_lp(lp("c: 1e30 x - 1e30 y <= 4", tail="Bounds\n x <= 1e30"))
+    assert (model.rows[0].coefficients, model.variables[0].upper) == ((10**30, -(10**30)), inf)
+
+
+@pytest.mark.parametrize(("write", "read"), FORMATS)
+def test_a_long_file_keeps_its_rows_and_lines_and_shares_its_numbers(write, read):
+    rows = tuple(Row(f"row{i}", (0,), (-2.5,), -inf, float(i)) for i in range(10_000))
+    text = write(Model((Variable("x", 0.0, inf),), (1.0,), rows))
+    model = read(text)
+    assert model.as_doubles().rows == rows
+    assert len({id(row.coefficients[0]) for row in model.rows}) == 1
+    before, _, after = text.rpartition("2.5")
+    with pytest.raises(FormatError) as refusal:
+        read(f"{before}1e400{after}")
+    assert refusal.value.line == before.count("\n") + 1
+
+
+@pytest.mark.parametrize("read", [read_lp, read_mps])
+@pytest.mark.parametrize("running", [True, False])
+def test_reading_leaves_the_collector_as_it_was(read, running):
+    was_running = gc.isenabled()
+    (gc.enable if running else gc.disable)()
+    try:
+        with pytest.raises(FormatError):
+            read("nonsense")
+        assert gc.isenabled() == running
+    finally:
+        (gc.enable if was_running else gc.disable)()

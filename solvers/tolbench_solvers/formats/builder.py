@@ -1,7 +1,7 @@
 """What both readers share: exact numbers, and a model under construction."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from math import inf
 
@@ -12,10 +12,12 @@ from tolbench_solvers.model import Indicator, Kind, Model, Row, Sos, Variable
 Bound = mpq | float
 UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 INFINITIES = ("inf", "infinity")
+ZERO, ONE = mpq(0), mpq(1)
+MINUS_INF = -inf
 
 _NUMBER = re.compile(f"[+-]?{UNSIGNED}")
 _LONGEST_NUMBER = 400
-_SOLVERS_INFINITY = 10**20
+_SOLVERS_INFINITY = 1e20
 
 
 class FormatError(ValueError):
@@ -33,27 +35,47 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
-def number(text: str, line: int) -> mpq:
-    """The decimal exactly as written."""
+class Numbers:
+    """Reads each spelling once. Its repeats share one object, in memory and in a pickle."""
+
+    def __init__(self) -> None:
+        self._finite: dict[str, mpq] = {}
+        self._bounds: dict[str, Bound] = {}
+
+    def finite(self, text: str, line: int) -> mpq:
+        """The decimal exactly as written."""
+        if (value := self._finite.get(text)) is None:
+            value = self._finite[text] = _decimal(text, line)
+        return value
+
+    def bound(self, text: str, line: int) -> Bound:
+        """A bound or right-hand side. From 1e20 up it is infinite, as it is to every solver."""
+        if (value := self._bounds.get(text)) is None:
+            value = self._bounds[text] = _infinity(text) or self.finite(text, line)
+        return value
+
+
+def _decimal(text: str, line: int) -> mpq:
     if len(text) > _LONGEST_NUMBER or not _NUMBER.fullmatch(text):
         raise FormatError(line, f"{quoted(text)} is not a finite number")
-    if not text.lower().partition("e")[0].strip("+-.0"):
-        return mpq(0)
-    if not 0 < abs(float(text)) < inf:
+    if 0 < abs(float(text)) < inf:
+        return mpq(*Decimal(text).as_integer_ratio())
+    if text.lower().partition("e")[0].strip("+-.0"):
         raise FormatError(line, f"{quoted(text)} is outside the range of a double")
-    return mpq(*Decimal(text).as_integer_ratio())
+    return ZERO
 
 
-def bound(text: str, line: int) -> Bound:
-    """A bound or right-hand side. From 1e20 up it is infinite, as it is to every solver."""
-    spelled = text.lower().removeprefix("-" if text[:1] == "-" else "+") in INFINITIES
-    huge = bool(_NUMBER.fullmatch(text)) and abs(float(text)) >= _SOLVERS_INFINITY
-    if spelled or huge:
-        return -inf if text.startswith("-") else inf
-    return number(text, line)
+def _infinity(text: str) -> float | None:
+    if _NUMBER.fullmatch(text):
+        infinite = abs(float(text)) >= _SOLVERS_INFINITY
+    else:
+        infinite = text.lower().removeprefix("-" if text[:1] == "-" else "+") in INFINITIES
+    if not infinite:
+        return None
+    return MINUS_INF if text.startswith("-") else inf
 
 
-@dataclass
+@dataclass(slots=True)
 class Column:
     """`lower` and `upper` are None until the file gives them."""
 
@@ -64,22 +86,22 @@ class Column:
     integer: bool = False
     binary: bool = False
     semi: bool = False
-    cost: mpq = field(default_factory=mpq)
+    cost: mpq = ZERO
 
 
 class ModelBuilder:
     def __init__(self) -> None:
         self.columns: dict[str, Column] = {}
         self.maximize = False
-        self.offset = mpq(0)
+        self.offset = ZERO
         self._rows: list[Row[mpq]] = []
         self._indicators: list[tuple[int, Indicator[mpq]]] = []
         self._sos: list[Sos[mpq]] = []
 
     def column(self, name: str, line: int) -> Column:
-        if name not in self.columns:
-            self.columns[name] = Column(len(self.columns), line)
-        return self.columns[name]
+        if (column := self.columns.get(name)) is None:
+            column = self.columns[name] = Column(len(self.columns), line)
+        return column
 
     def add_row(
         self,
@@ -91,12 +113,13 @@ class ModelBuilder:
     ) -> None:
         """`condition` is an indicator's switch column and active value."""
         lower, upper = sides
-        if lower == inf or upper == -inf:
+        if _cannot_hold(lower, upper):
             raise FormatError(line, f"the row {quoted(name)} has an infinite side that cannot hold")
-        if lower == -inf and upper == inf:
+        if type(lower) is type(upper) is float:
             return
-        columns = tuple(index for index, value in terms.items() if value)
-        row = Row(name, columns, tuple(terms[index] for index in columns), lower, upper)
+        if not all(terms.values()):
+            terms = {index: value for index, value in terms.items() if value}
+        row = Row(name, tuple(terms), tuple(terms.values()), lower, upper)
         if condition:
             self._indicators.append((line, Indicator(*condition, row)))
         else:
@@ -135,10 +158,15 @@ class ModelBuilder:
         )
 
 
+def _cannot_hold(lower: Bound, upper: Bound) -> bool:
+    # Only an infinity is a float, and comparing a rational with one is slow.
+    return (type(lower) is float and lower > 0) or (type(upper) is float and upper < 0)
+
+
 def _variable(name: str, column: Column) -> Variable[mpq]:
-    lower = mpq(0) if column.lower is None else column.lower
-    upper = (mpq(1) if column.binary else inf) if column.upper is None else column.upper
-    if lower == inf or upper == -inf:
+    lower = ZERO if column.lower is None else column.lower
+    upper = (ONE if column.binary else inf) if column.upper is None else column.upper
+    if _cannot_hold(lower, upper):
         raise FormatError(column.line, f"{quoted(name)} has an infinite bound that cannot hold")
     if column.binary and (lower < 0 or upper > 1):
         problem = "is binary but has a bound outside [0, 1], which solvers read differently"
@@ -154,4 +182,4 @@ def _variable(name: str, column: Column) -> Variable[mpq]:
 
 def sides_of(sense: str, side: Bound) -> tuple[Bound, Bound]:
     """The lower and upper side for a sense of `<`, `>` or `=`."""
-    return -inf if sense == "<" else side, inf if sense == ">" else side
+    return MINUS_INF if sense == "<" else side, inf if sense == ">" else side

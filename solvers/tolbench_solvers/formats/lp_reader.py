@@ -1,6 +1,5 @@
 """A strict reader of the LP format. Where solvers disagree on a meaning, it refuses."""
 
-from collections import deque
 from math import inf
 from typing import NoReturn
 
@@ -8,16 +7,18 @@ from gmpy2 import mpq
 
 from tolbench_solvers.formats.builder import (
     INFINITIES,
+    ONE,
+    ZERO,
     Bound,
     Column,
     FormatError,
     ModelBuilder,
-    bound,
-    number,
+    Numbers,
     quoted,
     sides_of,
 )
-from tolbench_solvers.formats.lp_tokens import Token, tokens
+from tolbench_solvers.formats.large_text import collector_paused
+from tolbench_solvers.formats.lp_tokens import TokenList
 from tolbench_solvers.model import Model
 
 _SPELLINGS = {
@@ -37,216 +38,270 @@ _SPELLINGS = {
 }
 SECTIONS = {word: section for section, words in _SPELLINGS.items() for word in words}
 _FLIPPED = {"<": ">", ">": "<", "=": "="}
+_NOT_FINITE = (*INFINITIES, "nan")
+_MINUS_ONE = -ONE
 
 
 def read_lp(text: str) -> Model[mpq]:
     """The model in `text`, with each number as written. Raises `FormatError`."""
-    return _Parser(text).parse()
+    with collector_paused():
+        return _Parser(text).parse()
 
 
 class _Parser:
+    """`_at` is the place of the next token. It never moves past the first `eof`."""
+
     def __init__(self, text: str) -> None:
-        self._tokens = tokens(text)
-        self._ahead: deque[Token] = deque()
+        source = TokenList(text)
+        self._tokens, self._indents, self._line = source.tokens, source.indents, source.line
+        self._token_error = source.error
+        self._at = 0
         self._builder = ModelBuilder()
+        self._numbers = Numbers()
+        self._coefficients: tuple[dict[str, mpq], dict[str, mpq]] = {}, {}  # after + and after -
         self._header_indent = 0
         self._unnamed = 0
 
     def parse(self) -> Model[mpq]:
-        first = self._take()
-        sense = SECTIONS.get(first.text.lower())
+        try:
+            self._sections()
+        except IndexError:
+            # A token's error waits until it is reached, so that an earlier error comes first.
+            if self._token_error:
+                raise self._token_error from None
+            raise
+        self._tokens.clear()
+        self._indents.clear()
+        return self._builder.finish(self._line(self._at))
+
+    def _sections(self) -> None:
+        sense = SECTIONS.get(self._tokens[0].text.lower())
         if sense not in ("minimize", "maximize"):
-            self._fail(first, "Minimize or Maximize")
-        self._builder.maximize, self._header_indent = sense == "maximize", first.indent or 0
+            self._fail("Minimize or Maximize")
+        self._builder.maximize = sense == "maximize"
+        self._at, self._header_indent = 1, self._indents[0]
         self._objective()
         statements = {"rows": self._row, "bounds": self._bound, "sos": self._sos}
         while (section := self._enter_section()) != "end":
+            statement = statements.get(section)
             while not self._section_ahead():
-                if section in statements:
-                    statements[section]()
+                if statement:
+                    statement()
                 else:
                     setattr(self._variable(), section, True)
-        if (extra := self._take()).kind != "eof":
-            raise FormatError(extra.line, f"{quoted(extra.text)} comes after End")
-        return self._builder.finish(extra.line)
+        if (extra := self._tokens[self._at]).kind != "eof":
+            self._refuse(f"{quoted(extra.text)} comes after End")
 
-    def _peek(self, offset: int = 0) -> Token:
-        while len(self._ahead) <= offset:
-            self._ahead.append(next(self._tokens, None) or self._ahead[-1])
-        return self._ahead[offset]
+    def _kind(self, offset: int = 0) -> str:
+        return self._tokens[self._at + offset].kind
 
-    def _take(self) -> Token:
-        token = self._peek()
-        return token if token.kind == "eof" else self._ahead.popleft()
+    def _expect(self, kind: str, wanted: str) -> str:
+        token = self._tokens[self._at]
+        if token.kind != kind:
+            self._fail(wanted)
+        self._at += 1
+        return token.text
 
-    def _expect(self, kind: str, wanted: str) -> Token:
-        if (token := self._take()).kind != kind:
-            self._fail(token, wanted)
-        return token
+    def _refuse(self, problem: str, offset: int = 0) -> NoReturn:
+        raise FormatError(self._line(self._at + offset), problem)
 
-    def _fail(self, token: Token, wanted: str) -> NoReturn:
+    def _fail(self, wanted: str) -> NoReturn:
+        token = self._tokens[self._at]
         if token.kind == "eof":
-            raise FormatError(token.line, f"the file ends before {wanted}; is it truncated?")
+            self._refuse(f"the file ends before {wanted}; is it truncated?")
         if token.text in ("[", "^", "*"):
-            raise FormatError(token.line, "quadratic terms and products are not supported")
-        raise FormatError(token.line, f"expected {wanted}, found {quoted(token.text)}")
+            self._refuse("quadratic terms and products are not supported")
+        self._refuse(f"expected {wanted}, found {quoted(token.text)}")
 
     def _section_ahead(self) -> str | None:
         """The section that the next token opens. A variable or row may be named like one."""
-        token = self._peek()
+        at = self._at
+        token = self._tokens[at]
         if token.kind == "eof":
-            self._fail(token, "End")
-        section = SECTIONS.get(token.text.lower()) if token.indent is not None else None
+            self._fail("End")
+        section = SECTIONS.get(token.text.lower()) if at in self._indents else None
         if not section or token.kind == "phrase":
             return section
-        following = self._peek(1)
+        following = self._tokens[at + 1]
         if following.kind in ("colon", "sense") or (
-            following.kind == "sign" and following.line == token.line
+            following.kind == "sign" and at + 1 not in self._indents
         ):
             return None
         if token.text not in self._builder.columns or following.kind == "eof":
             return section
-        if (token.indent or 0) > self._header_indent or following.text.lower() == "free":
+        if self._indents[at] > self._header_indent or following.text.lower() == "free":
             return None
-        raise FormatError(token.line, f"{quoted(token.text)} could be a variable or a section")
+        self._refuse(f"{quoted(token.text)} could be a variable or a section")
 
     def _enter_section(self) -> str:
-        section, token = self._section_ahead(), self._take()
+        section = self._section_ahead()
         if section == "unsupported":
-            raise FormatError(token.line, f"the section {quoted(token.text)} is not supported")
+            self._refuse(f"the section {quoted(self._tokens[self._at].text)} is not supported")
         if section in ("minimize", "maximize"):
-            raise FormatError(token.line, "a second objective is not supported")
+            self._refuse("a second objective is not supported")
         if section is None:
-            self._fail(token, "+, - or a section such as Subject To")
-        self._header_indent = token.indent or 0
+            self._fail("+, - or a section such as Subject To")
+        self._header_indent = self._indents[self._at]
+        self._at += 1
         return section
 
     def _label(self) -> str | None:
-        if self._peek().kind in ("name", "number") and self._peek(1).kind == "colon":
-            label = self._take().text
-            self._take()
-            return label
+        token = self._tokens[self._at]
+        if token.kind in ("name", "number") and self._tokens[self._at + 1].kind == "colon":
+            self._at += 2
+            return token.text
         return None
 
     def _variable(self) -> Column:
-        token = self._expect("name", "a variable")
-        if token.text.lower() in (*INFINITIES, "nan"):
-            raise FormatError(token.line, f"{quoted(token.text)} is not a finite number")
-        return self._builder.column(token.text, token.line)
+        name = self._expect("name", "a variable")
+        if column := self._builder.columns.get(name):
+            return column
+        if name.lower() in _NOT_FINITE:
+            self._refuse(f"{quoted(name)} is not a finite number", -1)
+        return self._builder.column(name, self._line(self._at - 1))
 
-    def _signed(self, wanted: str) -> tuple[str, int]:
-        """The text of a number or an infinity with its sign, and its line."""
-        sign = self._take().text if self._peek().kind == "sign" else ""
-        token = self._take()
+    def _signed(self, wanted: str) -> str:
+        """The text of a number or an infinity with its sign."""
+        sign, token = "", self._tokens[self._at]
+        if token.kind == "sign":
+            self._at += 1
+            sign, token = token.text, self._tokens[self._at]
         if token.kind != "number" and token.text.lower() not in INFINITIES:
-            self._fail(token, wanted)
-        return sign + token.text, token.line
+            self._fail(wanted)
+        self._at += 1
+        return sign + token.text
+
+    def _limit(self, wanted: str) -> Bound:
+        return self._numbers.bound(self._signed(wanted), self._line(self._at - 1))
 
     def _value_then_sense(self) -> bool:
-        skip = int(self._peek().kind == "sign")
-        token = self._peek(skip)
+        at = self._at
+        if self._tokens[at].kind == "sign":
+            at += 1
+        token = self._tokens[at]
         is_value = token.kind == "number" or token.text.lower() in INFINITIES
-        return is_value and self._peek(skip + 1).kind == "sense"
+        return is_value and self._tokens[at + 1].kind == "sense"
 
     def _sense(self) -> str:
-        text = self._expect("sense", "+, -, <=, >= or =").text
-        return text.replace("=", "") or "="
+        return self._expect("sense", "+, -, <=, >= or =").replace("=", "") or "="
 
     def _terms(self, constants: bool) -> tuple[dict[int, mpq], mpq]:
         """A linear expression. Repeats of a variable add up, as they do in every solver."""
+        # Most of a file passes through this loop, so it keeps its place in a local.
+        tokens, indents, columns, at = self._tokens, self._indents, self._builder.columns, self._at
         terms: dict[int, mpq] = {}
-        constant, first = mpq(0), True
-        while self._peek().kind == "sign" or (first and self._term_ahead()):
-            first, value = False, mpq(1)
-            while self._peek().kind == "sign":
-                value = -value if self._take().text == "-" else value
-            if self._peek().kind == "number":
-                token = self._take()
-                value *= number(token.text, token.line)
-                if not self._variable_ahead():
-                    if self._peek().kind in ("other", "eof"):
-                        self._fail(self._peek(), "a variable")
-                    if value and not constants:
-                        problem = "solvers disagree on a constant left of the comparison"
-                        raise FormatError(token.line, f"{problem}; move it to the right")
-                    constant += value
-                    continue
-            elif not self._variable_ahead():
-                self._fail(self._peek(), "a term")
-            index = self._variable().index
-            terms[index] = terms.get(index, mpq(0)) + value
+        constant, token = ZERO, tokens[at]
+        more = token.kind == "sign" or self._term_ahead()
+        while more:
+            negative = False
+            while token.kind == "sign":
+                if token.text == "-":
+                    negative = not negative
+                at += 1
+                token = tokens[at]
+            if has_number := token.kind == "number":
+                value = self._coefficients[negative].get(token.text)
+                if value is None:
+                    value = self._new_coefficient(at, negative)
+                at += 1
+                token = tokens[at]
+            else:
+                value = _MINUS_ONE if negative else ONE
+            self._at = at
+            if token.kind == "name" and (at not in indents or self._line_starts_with_variable()):
+                index = (columns.get(token.text) or self._variable()).index
+                terms[index] = terms[index] + value if index in terms else value
+                at += 1
+                token = tokens[at]
+            elif not has_number:
+                self._fail("a term")
+            elif token.kind in ("other", "eof"):
+                self._fail("a variable")
+            elif value and not constants:
+                problem = "solvers disagree on a constant left of the comparison"
+                self._refuse(f"{problem}; move it to the right", -1)
+            else:
+                constant += value
+            more = token.kind == "sign"
+        self._at = at
         return terms, constant
 
-    def _term_ahead(self) -> bool:
-        return self._peek().kind in ("number", "name") and not self._section_ahead()
+    def _new_coefficient(self, at: int, negative: bool) -> mpq:
+        text = self._tokens[at].text
+        size = self._numbers.finite(text, self._line(at))
+        value = self._coefficients[negative][text] = -size if negative else size
+        return value
 
-    def _variable_ahead(self) -> bool:
-        token = self._peek()
-        if token.kind != "name" or token.indent is None:
-            return token.kind == "name"
+    def _term_ahead(self) -> bool:
+        return self._kind() in ("number", "name") and not self._section_ahead()
+
+    def _line_starts_with_variable(self) -> bool:
         # A long expression may wrap just before a variable that is named like a section.
-        wrapped = token.indent > self._header_indent and self._peek(1).kind in ("sign", "sense")
-        return wrapped or not self._section_ahead()
+        indented = self._indents[self._at] > self._header_indent
+        return (indented and self._kind(1) in ("sign", "sense")) or not self._section_ahead()
 
     def _objective(self) -> None:
-        if self._peek().kind == "phrase" and self._peek().text == "multi-objectives":
-            raise FormatError(self._peek().line, "several objectives are not supported")
+        if self._kind() == "phrase" and self._tokens[self._at].text == "multi-objectives":
+            self._refuse("several objectives are not supported")
         self._label()
         terms, self._builder.offset = self._terms(constants=True)
         for column in self._builder.columns.values():
             column.cost = terms[column.index]
 
     def _row(self) -> None:
-        line = self._peek().line
+        tokens, line = self._tokens, self._line(self._at)
         self._unnamed += 1
         name = self._label() or f"R{self._unnamed}"
-        condition = self._condition()
-        left = None
+        condition = left = None
+        if tokens[self._at + 3].kind == "arrow" and self._kind(1) == "sense":
+            condition = self._condition()
         if self._value_then_sense() and not self._constant_row_ahead():
-            left = bound(*self._signed("a number")), _FLIPPED[self._sense()]
+            left = self._limit("a number"), _FLIPPED[self._sense()]
         terms, _ = self._terms(constants=False)
         sense = self._sense()
-        lower, upper = sides_of(sense, bound(*self._signed("a number on the right-hand side")))
+        lower, upper = sides_of(sense, self._limit("a number on the right-hand side"))
         if left:
             if {left[1], sense} != {"<", ">"}:
                 raise FormatError(line, "the two comparisons of a range must point the same way")
             lower, upper = (left[0], upper) if sense == "<" else (lower, left[0])
-        after = self._peek()
-        if after.indent is None and after.kind != "eof" and self._peek(1).kind != "colon":
-            self._fail(after, "the row to end after its right-hand side")
+        at = self._at
+        if tokens[at].kind != "eof" and at not in self._indents and self._kind(1) != "colon":
+            self._fail("the row to end after its right-hand side")
         self._builder.add_row(name, terms, (lower, upper), line, condition)
 
     def _constant_row_ahead(self) -> bool:
         """Whether this is `0 <= 5`, a row without variables, rather than the start of a range."""
-        offset = 2 + int(self._peek().kind == "sign")
-        offset += int(self._peek(offset).kind == "sign")
-        return self._peek(offset).kind == "number" and self._peek(offset + 1).indent is not None
+        offset = 2 + int(self._kind() == "sign")
+        offset += int(self._kind(offset) == "sign")
+        return (
+            self._kind(offset) == "number"
+            and self._kind(offset + 1) != "eof"
+            and self._at + offset + 1 in self._indents
+        )
 
-    def _condition(self) -> tuple[int, int] | None:
-        if self._peek(3).kind != "arrow" or self._peek(1).kind != "sense":
-            return None
+    def _condition(self) -> tuple[int, int]:
         switch, sense = self._variable(), self._sense()
-        token, arrow = self._expect("number", "0 or 1"), self._take()
-        value = number(token.text, token.line)
-        if arrow.text != "->":
-            raise FormatError(arrow.line, f"an indicator with {arrow.text} is not supported")
+        line = self._line(self._at)
+        value = self._numbers.finite(self._expect("number", "0 or 1"), line)
+        if (arrow := self._expect("arrow", "->")) != "->":
+            self._refuse(f"an indicator with {arrow} is not supported", -1)
         if sense != "=" or value not in (0, 1):
-            raise FormatError(token.line, "an indicator must start `binary = 0` or `binary = 1`")
+            raise FormatError(line, "an indicator must start `binary = 0` or `binary = 1`")
         return switch.index, int(value)
 
     def _bound(self) -> None:
-        line = self._peek().line
+        line = self._line(self._at)
         limits: list[tuple[str, Bound]] = []
-        if self._peek().kind != "name" or self._value_then_sense():
-            value = bound(*self._signed("a bound"))
+        if self._kind() != "name" or self._value_then_sense():
+            value = self._limit("a bound")
             limits.append((_FLIPPED[self._sense()], value))
         column = self._variable()
-        if not limits and self._peek().text.lower() == "free":
-            self._take()
+        if not limits and self._tokens[self._at].text.lower() == "free":
+            self._at += 1
             limits = [(">", -inf), ("<", inf)]
-        elif not limits or self._peek().kind == "sense":
-            limits.append((self._sense(), bound(*self._signed("a bound"))))
-        if len(limits) == 2 and {sense for sense, _ in limits} != {"<", ">"}:
+        elif not limits or self._kind() == "sense":
+            limits.append((self._sense(), self._limit("a bound")))
+        if len(limits) == 2 and {limits[0][0], limits[1][0]} != {"<", ">"}:
             raise FormatError(line, "the two comparisons of a bound must point the same way")
         column.line = line
         for sense, value in limits:
@@ -256,16 +311,18 @@ class _Parser:
                 column.upper = value
 
     def _sos(self) -> None:
-        line = self._peek().line
+        line = self._line(self._at)
         self._unnamed += 1
         name = self._label() or f"SOS{self._unnamed}"
-        kind = self._take()
-        if kind.text.upper() not in ("S1", "S2"):
-            self._fail(kind, "S1 or S2")
+        kind = self._tokens[self._at].text
+        if kind.upper() not in ("S1", "S2"):
+            self._fail("S1 or S2")
+        self._at += 1
         self._expect("colons", "::")
         members = []
-        while self._peek(1).kind == "colon" and self._peek(2).kind in ("number", "sign"):
+        while self._kind(1) == "colon" and self._kind(2) in ("number", "sign"):
             column = self._variable()
-            self._take()
-            members.append((column.index, number(*self._signed("a weight"))))
-        self._builder.add_sos(name, int(kind.text[1]), members, line)
+            self._at += 1
+            weight = self._numbers.finite(self._signed("a weight"), self._line(self._at - 1))
+            members.append((column.index, weight))
+        self._builder.add_sos(name, int(kind[1]), members, line)

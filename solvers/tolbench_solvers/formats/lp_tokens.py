@@ -1,10 +1,11 @@
 """Splits LP text into tokens."""
 
 import re
-from collections.abc import Iterator
-from typing import NamedTuple
+from bisect import bisect_right
+from dataclasses import dataclass
 
 from tolbench_solvers.formats.builder import UNSIGNED, FormatError, quoted
+from tolbench_solvers.formats.large_text import lines_of
 
 _OPERATORS = r"(?P<arrow><->|->|<-(?=\s+[^\s0-9.]))|(?P<sense>[<>]=?|=[<>=]?)|(?P<sign>[+-])"
 _START = rf"{_OPERATORS}|(?P<colons>::)|(?P<colon>:)"
@@ -21,41 +22,89 @@ _GUROBI_TOKEN = re.compile(
 )
 _GUROBI_BANNER = "\\ LP format - for model browsing"
 _PHRASE = re.compile(
-    r"\s*(subject\s+to|such\s+that|semi-continuous|lazy\s+constraints|user\s+cuts"
+    r"(subject\s+to|such\s+that|semi-continuous|lazy\s+constraints|user\s+cuts"
     r"|general\s+constraints?|gen\s+cons|multi-objectives)(?=\s|$|:\s*$)",
     re.IGNORECASE,
 )
+_FURTHEST_LOOK_AHEAD = 4
 
 
-class Token(NamedTuple):
-    """`indent` is None unless the token starts its line."""
+@dataclass(slots=True)
+class Token:
+    """Repeats of a word share their tokens, so a token does not know its place."""
 
     kind: str
     text: str
-    line: int
-    indent: int | None = None
 
 
-def tokens(text: str) -> Iterator[Token]:
-    """Ends with a token of kind `eof`. A section name of several words is one `phrase`."""
-    pattern = _GUROBI_TOKEN if _GUROBI_BANNER in text[:1000] else _TOKEN
-    lines = text.rstrip().split("\n")
-    for line_number, whole in enumerate(lines, 1):
-        line = whole.partition("\\")[0]
-        indent: int | None = len(line) - len(line.lstrip())
-        start, previous = 0, None
-        if phrase := _PHRASE.match(line):
-            yield Token("phrase", " ".join(phrase[1].lower().split()), line_number, indent)
-            start, indent = phrase.end(), None
-            if line[start:].strip() == ":":
+_COLON = Token("colon", ":")
+_EOF = Token("eof", "the end of the file")
+
+
+class TokenList:
+    """The tokens of a text, and where each stands. A section name of several words is a `phrase`.
+
+    `tokens` ends with enough of kind `eof` to look ahead from the first of them. If the text
+    cannot be split to its end, `tokens` stops short instead and `error` says why.
+    `indents` has the place of each token that starts its line.
+    """
+
+    def __init__(self, text: str) -> None:
+        self.tokens: list[Token] = []
+        self.indents: dict[int, int] = {}
+        self.error: FormatError | None = None
+        self._line_starts: list[int] = []
+        self._pattern = _GUROBI_TOKEN if _GUROBI_BANNER in text[:1000] else _TOKEN
+        try:
+            self._add_lines(text)
+        except FormatError as error:
+            self.error = error
+        else:
+            self.tokens += [_EOF] * (1 + _FURTHEST_LOOK_AHEAD)
+
+    def line(self, place: int) -> int:
+        return bisect_right(self._line_starts, place)
+
+    def _add_lines(self, text: str) -> None:
+        tokens = self.tokens
+        known: dict[str, tuple[Token, ...]] = {}
+        for line in lines_of(text):
+            place = len(tokens)
+            self._line_starts.append(place)
+            if "\\" in line:
+                line = line.partition("\\")[0]
+            if not (rest := line.lstrip()):
                 continue
-        for match in pattern.finditer(line, start):
-            kind = match.lastgroup or "other"
+            self.indents[place] = len(line) - len(rest)
+            if phrase := _PHRASE.match(rest):
+                tokens.append(Token("phrase", " ".join(phrase[1].lower().split())))
+                rest = rest[phrase.end() :]
+                if rest.strip() == ":":
+                    continue
+            if "<-" in rest:
+                # The word after it tells an arrow from a comparison with a negative number.
+                self._scan(rest)
+                continue
+            for word in rest.split():
+                if word in known:
+                    tokens += known[word]
+                elif word[-1] == ":" and (label := word[:-1]).isidentifier():
+                    tokens += Token("name", label), _COLON
+                elif word.isidentifier():
+                    known[word] = found = (Token("name", word),)
+                    tokens += found
+                else:
+                    place = len(tokens)
+                    self._scan(word)
+                    known[word] = tuple(tokens[place:])
+
+    def _scan(self, text: str) -> None:
+        previous = None
+        for match in self._pattern.finditer(text):
             if previous and previous.end() == match.start():
-                _check_spacing(previous, match, line_number)
-            yield Token(kind, match[0], line_number, indent)
-            indent, previous = None, match
-    yield Token("eof", "the end of the file", len(lines))
+                _check_spacing(previous, match, len(self._line_starts))
+            self.tokens.append(Token(match.lastgroup or "other", match[0]))
+            previous = match
 
 
 def _check_spacing(left: re.Match[str], right: re.Match[str], line: int) -> None:

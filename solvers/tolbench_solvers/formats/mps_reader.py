@@ -8,15 +8,16 @@ from typing import NoReturn
 from gmpy2 import mpq
 
 from tolbench_solvers.formats.builder import (
+    ZERO,
     Bound,
     Column,
     FormatError,
     ModelBuilder,
-    bound,
-    number,
+    Numbers,
     quoted,
     sides_of,
 )
+from tolbench_solvers.formats.large_text import collector_paused, lines_of
 from tolbench_solvers.model import Model
 
 _SENSES = {"L": "<", "G": ">", "E": "=", "N": "free"}
@@ -25,18 +26,30 @@ _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION")
 _UNSUPPORTED = (*_QUADRATIC, "GENCONS", "PWLOBJ", "PWLNAM", "USERCUTS", "SCENARIOS")
 _WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSENS", "OBJNAME", *_QUADRATIC)
 _VALUED_BOUNDS = ("LO", "UP", "FX", "LI", "UI")
+_LIMITS: dict[str, Callable[[Bound], tuple[Bound | None, Bound | None]]] = {
+    **dict.fromkeys(("LO", "LI"), lambda value: (value, None)),
+    **dict.fromkeys(("UP", "UI", "SC", "SI"), lambda value: (None, value)),
+    "FX": lambda value: (value, value),
+    "FR": lambda _: (-inf, inf),
+    "MI": lambda _: (-inf, None),
+    "PL": lambda _: (None, inf),
+    "BV": lambda _: (None, None),
+}
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _FIXED_GAPS = (0, 3, 12, 13, 22, 23, 36, 37, 38, 47, 48)
 
 
 def read_mps(text: str) -> Model[mpq]:
     """The model in `text`, with each number as written. Raises `FormatError`."""
-    try:
-        return _Parser(str.split).parse(text)
-    except FormatError as as_free:
+    with collector_paused():
+        try:
+            return _Parser(fixed=False).parse(text)
+        except FormatError as error:
+            # Its traceback would keep the first attempt in memory during the second.
+            as_free = error.with_traceback(None)
         # Only names with spaces need the fixed columns.
         try:
-            return _Parser(_fixed_fields).parse(text)
+            return _Parser(fixed=True).parse(text)
         except FormatError as as_fixed:
             raise (as_fixed if as_fixed.line > as_free.line else as_free) from None
 
@@ -47,7 +60,7 @@ def _fixed_fields(line: str) -> list[str]:
     return [cell for start, end in _FIXED_FIELDS if (cell := line[start:end].strip())]
 
 
-@dataclass
+@dataclass(slots=True)
 class _Row:
     sense: str
     line: int
@@ -58,16 +71,20 @@ class _Row:
 
 
 class _Parser:
-    def __init__(self, split: Callable[[str], list[str]]) -> None:
-        self._split = split
+    def __init__(self, fixed: bool) -> None:
+        self._fixed = fixed
         self._builder = ModelBuilder()
+        self._numbers = Numbers()
         self._rows: dict[str, _Row] = {}
         self._objective: str | None = None
         self._set_names: dict[str, str] = {}
         self._sets: list[tuple[str, int, list[tuple[int, mpq]], int]] = []
         self._in_integers = False
         self._line = 0
-        self._handlers: dict[str, Callable[[list[str]], None]] = {
+
+    def parse(self, text: str) -> Model[mpq]:
+        # Kept on the parser, these would form a cycle that outlives the read.
+        handlers: dict[str, Callable[[list[str]], None]] = {
             "NAME": lambda fields: self._fail("expected a section such as ROWS"),
             "OBJSENSE": self._direction,
             "OBJSENS": self._direction,
@@ -81,43 +98,34 @@ class _Parser:
             "SOS": self._sos,
             "INDICATORS": self._indicator,
         }
-
-    def parse(self, text: str) -> Model[mpq]:
         section = "NAME"
-        lines = text.rstrip().split("\n")
-        for self._line, line in enumerate(lines, 1):
+        lines = enumerate(lines_of(text), 1)
+        for self._line, line in lines:
             words = line.split()
-            if not words or line.startswith("*"):
+            if not words or line[0] == "*":
                 # PuLP records the sense nowhere else.
                 if line.strip().upper() == "*SENSE:MAXIMIZE":
                     self._builder.maximize = True
                 continue
-            word = words[0].upper()
-            if word == "ENDATA" and len(words) == 1:
-                self._check_trailer(lines)
+            if len(words) == 1 and words[0].upper() == "ENDATA":
+                _check_trailer(lines)
                 return self._finish()
-            takes_argument = word in _WITH_ARGUMENT and (section != "COLUMNS" or len(words) < 3)
-            if line[0].isspace() or not (len(words) == 1 or takes_argument) or word in _DIRECTIONS:
-                self._handlers[section](self._split(line))
+            if line[0].isspace() or not _is_header(words, section):
+                handlers[section](_fixed_fields(line) if self._fixed else words)
                 continue
+            word = words[0].upper()
             if word in _UNSUPPORTED:
                 what = "quadratic terms are" if word in _QUADRATIC else f"the section {word} is"
                 self._fail(f"{what} not supported")
-            if word not in self._handlers:
+            if word not in handlers:
                 self._fail(f"{quoted(words[0])} is not a known section")
             section = word
             if len(words) > 1 and word != "NAME":
-                self._handlers[section](words[1:])
+                handlers[section](words[1:])
         self._fail("the file ends before ENDATA; is it truncated?")
 
     def _fail(self, problem: str) -> NoReturn:
         raise FormatError(self._line, problem)
-
-    def _check_trailer(self, lines: list[str]) -> None:
-        """Notes may follow ENDATA, but some writers put the quadratic part there."""
-        for line_number, line in enumerate(lines[self._line :], self._line + 1):
-            if line.upper().startswith((*_UNSUPPORTED, "ROWS", "COLUMNS", "BOUNDS")):
-                raise FormatError(line_number, "more of a model follows ENDATA")
 
     def _count(self, fields: list[str], allowed: tuple[int, ...], layout: str) -> None:
         if len(fields) not in allowed:
@@ -163,19 +171,20 @@ class _Parser:
             self._in_integers = not self._in_integers
             return
         self._count(fields, (3, 5), "a column, then one or two pairs of row and value")
-        new = fields[0] not in self._builder.columns
-        column = self._builder.column(fields[0], self._line)
-        if not new and column.integer != self._in_integers:
+        column = self._builder.columns.get(fields[0])
+        if column is None:
+            column = self._builder.column(fields[0], self._line)
+            column.integer = self._in_integers
+        elif column.integer != self._in_integers:
             self._fail(f"{quoted(fields[0])} is both inside and outside the integer markers")
-        column.integer = self._in_integers
-        for name, text in zip(fields[1::2], fields[2::2], strict=True):
-            terms = self._known_row(name).terms
+        for place in (1,) if len(fields) == 3 else (1, 3):
+            terms = self._known_row(fields[place]).terms
             if column.index in terms:
                 self._fail(
-                    f"{quoted(fields[0])} has two entries in {quoted(name)}, "
+                    f"{quoted(fields[0])} has two entries in {quoted(fields[place])}, "
                     "which solvers read differently"
                 )
-            terms[column.index] = number(text, self._line)
+            terms[column.index] = self._numbers.finite(fields[place + 1], self._line)
 
     def _one_set(self, section: str, name: str) -> None:
         if self._set_names.setdefault(section, name) != name:
@@ -192,13 +201,14 @@ class _Parser:
         for name, row, text in self._row_values("RHS", fields):
             if row.side is not None:
                 self._fail(f"the row {quoted(name)} has two right-hand sides")
-            row.side = (number if name == self._objective else bound)(text, self._line)
+            read = self._numbers.finite if name == self._objective else self._numbers.bound
+            row.side = read(text, self._line)
 
     def _ranges(self, fields: list[str]) -> None:
         for name, row, text in self._row_values("RANGES", fields):
             if row.span is not None or row.sense == "free":
                 self._fail(f"the row {quoted(name)} cannot take this range")
-            row.span = bound(text, self._line)
+            row.span = self._numbers.bound(text, self._line)
 
     def _bound(self, fields: list[str]) -> None:
         kind, *rest = fields
@@ -208,23 +218,14 @@ class _Parser:
         if len(rest) == 3 or (len(rest) == 2 and valueless):
             self._one_set("BOUNDS", rest.pop(0))
         column = self._known_column(rest[0])
-        value = bound(rest[1], self._line) if len(rest) == 2 else inf
-        limits: dict[str, tuple[Bound | None, Bound | None]] = {
-            **dict.fromkeys(("LO", "LI"), (value, None)),
-            **dict.fromkeys(("UP", "UI", "SC", "SI"), (None, value)),
-            "FX": (value, value),
-            "FR": (-inf, inf),
-            "MI": (-inf, None),
-            "PL": (None, inf),
-            "BV": (None, None),
-        }
-        if kind not in limits:
+        value = self._numbers.bound(rest[1], self._line) if len(rest) == 2 else inf
+        if kind not in _LIMITS:
             self._fail(f"{quoted(fields[0])} is not a bound type")
         if kind in ("SC", "SI") and value == 0:
             self._fail(
                 "a semi-continuous bound of 0 means no bound to some solvers and 0 to others"
             )
-        for side, limit in zip(("lower", "upper"), limits[kind], strict=True):
+        for side, limit in zip(("lower", "upper"), _LIMITS[kind](value), strict=True):
             if limit is not None:
                 if getattr(column, side) not in (None, limit):
                     self._fail(f"{quoted(rest[0])} has two different {side} bounds")
@@ -248,12 +249,12 @@ class _Parser:
         if len(fields) == 3 and fields[0] == self._sets[-1][0]:
             fields = fields[1:]
         self._count(fields, (2,), "a column and its weight")
-        weight = number(fields[1], self._line)
+        weight = self._numbers.finite(fields[1], self._line)
         self._sets[-1][2].append((self._known_column(fields[0]).index, weight))
 
     def _indicator(self, fields: list[str]) -> None:
         self._count(fields, (4,), "IF, a row, a binary and 0 or 1")
-        row, value = self._known_row(fields[1]), number(fields[3], self._line)
+        row, value = self._known_row(fields[1]), self._numbers.finite(fields[3], self._line)
         if fields[0].upper() != "IF" or value not in (0, 1):
             self._fail("only indicators of the form `IF row binary 0|1` are supported")
         if row.condition or row.sense == "free":
@@ -267,7 +268,7 @@ class _Parser:
             self._fail(f"OBJNAME names {quoted(self._objective or '')}, which is not an N row")
         builder.offset = -mpq(objective.side or 0)
         for name, column in builder.columns.items():
-            column.cost = objective.terms.get(column.index, mpq(0))
+            column.cost = objective.terms.get(column.index, ZERO)
             if column.lower is None and column.upper is not None and column.upper < 0:
                 raise FormatError(
                     column.line,
@@ -279,9 +280,24 @@ class _Parser:
         for name, row in self._rows.items():
             if row.sense != "free":
                 builder.add_row(name, row.terms, _row_sides(row), row.line, row.condition)
+                row.terms.clear()
         for sos in self._sets:
             builder.add_sos(*sos)
         return builder.finish(self._line)
+
+
+def _is_header(words: list[str], section: str) -> bool:
+    """Whether a line that is not indented opens a section."""
+    word = words[0].upper()
+    takes_argument = word in _WITH_ARGUMENT and (section != "COLUMNS" or len(words) < 3)
+    return (len(words) == 1 or takes_argument) and word not in _DIRECTIONS
+
+
+def _check_trailer(lines: Iterator[tuple[int, str]]) -> None:
+    """Notes may follow ENDATA, but some writers put the quadratic part there."""
+    for line_number, line in lines:
+        if line.upper().startswith((*_UNSUPPORTED, "ROWS", "COLUMNS", "BOUNDS")):
+            raise FormatError(line_number, "more of a model follows ENDATA")
 
 
 def _numeric(text: str) -> bool:
@@ -289,7 +305,7 @@ def _numeric(text: str) -> bool:
 
 
 def _row_sides(row: _Row) -> tuple[Bound, Bound]:
-    side = mpq(0) if row.side is None else row.side
+    side = ZERO if row.side is None else row.side
     if row.span is None or isinstance(side, float):
         return sides_of(row.sense, side)
     upward = row.sense == ">" or (row.sense == "=" and row.span > 0)
