@@ -15,7 +15,7 @@ ONLY := $(addprefix --solver ,$(SOLVERS))
 # Without cached bytecode, every worker process would compile tolbench anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench quick test lint perf safety staging nightly public baseline latest-solvers constraints
+.PHONY: bench quick test lint perf safety staging agreement nightly public baseline latest-solvers constraints
 
 bench: $(VENV)/.installed
 	$(TOLBENCH) sweep default --out results --archive $(ONLY)
@@ -41,6 +41,9 @@ safety: $(VENV)/.installed
 
 staging: $(VENV)/.installed
 	$(BIN)/python bench/studies/staging.py $(ONLY)
+
+agreement: $(VENV)/.installed
+	$(BIN)/python bench/studies/engine_agreement.py
 
 nightly: $(VENV)/.installed
 	$(TOLBENCH) nightly $(ONLY)

@@ -28,12 +28,22 @@ _LINES = [
     ),
     ("report on 1,000,000 cases, MB", float, ["report"], "target: under 2000"),
     ("compare on 1,000,000 cases, MB", float, ["compare"], "target: under 2000"),
+    ("exact check / QSopt_ex", truediv, ["check", "qsopt"], "target: at most 1 on average"),
+    *(
+        (f"reading {s} / HiGHS", truediv, [f"read {s}", f"highs reads {s}"], "target: at most 15")
+        for s in ("lp", "mps")
+    ),
+    *(
+        (f"read and check {size:,} nonzeros, {unit}", float, [f"{size} nz {unit}"], "")
+        for unit in ("s", "MB")
+        for size in (10_000, 100_000, 1_000_000)
+    ),
 ]
 
 
 @pytest.fixture(scope="session")
 def measured(request):
-    """For each solver and quantity, its value in each round."""
+    """For each solver or family of models, and each quantity, its value in each round."""
     return request.config.stash.setdefault(_MEASURED, {})
 
 
@@ -75,4 +85,4 @@ def pytest_terminal_summary(terminalreporter, config):
                 values = list(map(combine, *(measured[name] for name in names)))
                 spread = f"({min(values):.3g} to {max(values):.3g})" if len(values) > 1 else ""
                 figure = f"{median(values):8.3f} {spread:18}"
-                terminalreporter.write_line(f"{solver:7}{label:42}{figure}{target}")
+                terminalreporter.write_line(f"{solver:8}{label:42}{figure}{target}")

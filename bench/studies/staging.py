@@ -132,7 +132,8 @@ def main():
         for name, (gap, milliseconds, verdicts) in results.items():
             gain, cost = results["hull"][0] / gap, milliseconds / results["hull"][1]
             print(
-                f"{solver}, {name}: ε {gain:.0f} times smaller, {cost:.2f} times the time, {dict(verdicts)}"
+                f"{solver}, {name}: ε {gain:.0f} times smaller,",
+                f"{cost:.2f} times the time, {dict(verdicts)}",
             )
 
 

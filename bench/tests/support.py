@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import psutil
+import pytest
 
 ROOT = Path(__file__).parents[2]
 PLUGIN = {"PYTHONPATH": str(Path(__file__).parent / "plugin")}
@@ -95,3 +96,10 @@ def alive(pids):
             return False
 
     return list(filter(running, pids))
+
+
+def shared_model(name):
+    """A published instance, which is not distributed with the project."""
+    if not (path := ROOT.parent / "shared/models" / name).exists():
+        pytest.skip(f"the published instance {name} is not here")
+    return path

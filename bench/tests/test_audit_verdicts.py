@@ -10,6 +10,7 @@ from tolbench.explain.audit import explain_run
 from tolbench.explain.fixes import changed_rows, describe_fix
 from tolbench.runtime.pool import InProcess
 from tolbench.runtime.solve import Answer
+from tolbench.sweep.model_cases import sweep_verdict
 from tolbench_solvers import Result, Setting, Status, Tolerances
 from tolbench_solvers.formats import read_lp
 
@@ -48,7 +49,11 @@ def judged(model, status, values=None, objective=None, seconds=30):
         (("optimal", [float("nan"), 0, 1], 60), "solver_error", ""),
         (("infeasible",), "false_infeasible", "beyond_tolerance"),
         (("unbounded",), "false_unbounded", ""),
-        (("timeout", [10, 0, 1], 60), "timeout", ""),
+        (("timeout",), "timeout", ""),
+        (("timeout", [0, 10, 0], 90), "sound", ""),
+        (("timeout", [5, 5, 1], 100), "sound", ""),
+        (("timeout", [10, 0, 1e-7], 10.000005), "wrong_cost", "integrality"),
+        (("error", [10, 0, 2], 60), "impossible", "beyond_tolerance"),
         (("error",), "solver_error", ""),
     ],
 )
@@ -137,3 +142,8 @@ def test_a_row_that_nothing_bounds_gets_an_m_only_after_a_wrong_answer():
     (repair,) = repairs(model, RULES, {"gate": 10.0}, reference, 30)
     assert solve_exactly(repair.model, 30)[:2] == reference[:2] == ("optimal", 50)
     assert "a real limit" in describe_fix(repair)
+
+
+def test_in_a_sweep_an_incumbent_can_be_wrong_but_never_correct():
+    assert sweep_verdict(judged(PLANT, "timeout", [10, 0, 1], 60)) == "timeout"
+    assert sweep_verdict(judged(PLANT, "timeout", [10, 0, 1e-7], 10)) == "misclassified"

@@ -14,3 +14,4 @@ SETTING = "default"
 HUNT_SEED = 0
 HUNT_BUDGET = 4500
 AUDIT_SECONDS = 5.0
+"""For a small model; a larger one gets more."""

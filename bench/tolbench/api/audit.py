@@ -1,19 +1,19 @@
 """`audit_file`: solve a model every way, judge the answers, explain them and suggest remedies."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from gmpy2 import mpq
 
-from tolbench import defaults
 from tolbench.api.audit_results import Audit, AuditRun, BrokenRow, SkippedSolver, Suggestion
-from tolbench.audit.checker import Checker
+from tolbench.audit.checker import Checker, Steps
 from tolbench.audit.findings import Findings, Judged, Repair, TestedFix
-from tolbench.audit.run import audit_answers, collect_answers
+from tolbench.audit.run import audit_answers, collect_answers, usual_seconds
 from tolbench.audit.suggestions import REMEDY_SETTINGS
 from tolbench.errors import InputError
-from tolbench.explain.audit import explain_run, warnings_of
+from tolbench.exact.rationals import double_at_least, double_at_most
+from tolbench.explain.audit import cut_short, explain_run, warnings_of
 from tolbench.explain.fixes import changed_rows, describe_fix
 from tolbench.inputs.model_file import read_model
 from tolbench.report.reproducer import Reproducer, check_free, write_reproducer
@@ -29,8 +29,9 @@ def audit_file(
     path: str | Path,
     *,
     solvers: Sequence[str] = (),
-    time_limit: float = defaults.AUDIT_SECONDS,
+    time_limit: float | None = None,
     repro: str | Path | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Audit:
     """Solve an LP or MPS file on each solver, and check every answer exactly.
 
@@ -38,8 +39,10 @@ def audit_file(
         path: The model file.
         solvers: Names of solvers that must all run. By default, those of Gurobi, HiGHS and SCIP
             that can.
-        time_limit: Seconds for each solve and each exact computation.
+        time_limit: Seconds for each solve and each exact computation. By default it follows
+            the model's size.
         repro: A new or empty folder, in which each wrong run gets a reproducer.
+        progress: Called with the steps done and planned so far.
 
     Returns:
         The verdicts, warnings and suggestions.
@@ -49,9 +52,10 @@ def audit_file(
             solver cannot run.
         OSError: A reproducer cannot be written.
     """
-    if not 0 < time_limit <= _LONGEST_TIME_LIMIT:
+    if time_limit is not None and not 0 < time_limit <= _LONGEST_TIME_LIMIT:
         raise InputError(f"the time limit must be above 0 and at most 1e6 s, not {time_limit}")
     model = read_model(path)
+    time_limit = time_limit or usual_seconds(model)
     if repro is not None:
         check_free(Path(repro))
     settings = [
@@ -59,7 +63,7 @@ def audit_file(
     ]
     with Pool() as pool:
         found = find_solvers(pool, solvers, [*settings, *REMEDY_SETTINGS])
-        checker = Checker(model, pool, time_limit)
+        checker = Checker(model, pool, time_limit, Steps(progress))
         answers, skipped = collect_answers(checker, found, settings)
         findings = audit_answers(checker, answers, found)
     by_name, reference = {info.name: info for info in found}, findings.reference
@@ -74,7 +78,18 @@ def audit_file(
         skipped=[SkippedSolver(name, reason) for name, reason in skipped.items()],
         warnings=warnings_of(findings),
         suggestions=list(map(_suggestion, findings.fixes)),
+        proven_bound=_bound(findings),
+        time_limit=time_limit,
+        notes=cut_short(findings, time_limit),
     )
+
+
+def _bound(findings: Findings) -> float | None:
+    """Rounded outward, so that it is still proven."""
+    bound = findings.reference.bound
+    if bound is None or bound == findings.reference.proven or abs(bound) > 1e308:
+        return _double(bound)
+    return (double_at_least if findings.model.maximize else double_at_most)(bound)
 
 
 def _double(value: mpq | None) -> float | None:

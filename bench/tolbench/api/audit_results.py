@@ -69,3 +69,7 @@ class Audit:
     skipped: list[SkippedSolver]
     warnings: list[str]
     suggestions: list[Suggestion]
+    proven_bound: float | None
+    """No exactly feasible point has a better objective."""
+    time_limit: float
+    notes: list[str]

@@ -24,7 +24,7 @@ from tolbench.results.record import Record
 from tolbench.results.stored_run import StoredRun
 from tolbench.runtime.discovery import SolverInfo, find_solvers
 from tolbench.runtime.pool import Pool
-from tolbench.sweep.model_cases import EXACT_SECONDS, ModelCase
+from tolbench.sweep.model_cases import EXACT_SECONDS, ModelCase, sweep_verdict
 from tolbench.verdicts import Verdict
 from tolbench_solvers import Model, Result, Setting, Status, Unsupported
 
@@ -161,6 +161,6 @@ def _rerun_model(
     checker = Checker(parse_model(model_text(path), record.model), pool, EXACT_SECONDS)
     answer = checker.solve(info.name, setting, info.tolerances_under(setting))
     (judged,), reference = checker.judge([answer])
-    fresh = record._replace(verdict=judged.judgement.verdict.in_sweep)
+    fresh = record._replace(verdict=sweep_verdict(judged))
     # The recorded integer values are not kept, so the script checks for the fresh answer.
     return _Rerun(fresh, checker.model.as_doubles(), answer.result, reference.point)

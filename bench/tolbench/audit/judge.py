@@ -27,8 +27,6 @@ def judge_answer(
     reference: ExactResult,
 ) -> Judgement:
     """`completion` completes the answer's integers; `reference` is the best known."""
-    if result.status is Status.TIMEOUT:
-        return Judgement(Verdict.TIMEOUT)
     loaded = as_loaded(model.as_doubles(), tolerances)
     if result.status is Status.INFEASIBLE:
         if reference.point is not None:
@@ -48,18 +46,17 @@ def judge_answer(
             Verdict.SOUND if reference.status is ExactStatus.UNBOUNDED else Verdict.UNDECIDED
         )
     values = result.values
-    if (
-        result.status is Status.ERROR
-        or values is None
-        or completion is None
-        or not is_point(values, loaded)
-    ):
-        return Judgement(Verdict.SOLVER_ERROR)
+    if completion is None or not is_point(values, loaded):
+        return Judgement(
+            Verdict.TIMEOUT if result.status is Status.TIMEOUT else Verdict.SOLVER_ERROR
+        )
 
     found = residuals(loaded, list(map(mpq, values)), tolerances)
     verdict = _verdict_on_assignment(
         model, values, result.objective, tolerances, completion, reference
     )
+    if verdict is Verdict.SUBOPTIMAL and result.status is not Status.OPTIMAL:
+        verdict = Verdict.SOUND  # It never claimed to be best.
     if verdict in LEAKED:
         cause = _accepting_cause(loaded, values, found, tolerances)
     elif verdict is Verdict.SUBOPTIMAL:
@@ -97,7 +94,7 @@ def _verdict_on_assignment(
 ) -> Verdict:
     if completion.status is ExactStatus.INFEASIBLE or reference.status is ExactStatus.INFEASIBLE:
         return Verdict.IMPOSSIBLE
-    if ExactStatus.UNBOUNDED in (completion.status, reference.status):
+    if completion.status is ExactStatus.UNBOUNDED:
         return Verdict.SUBOPTIMAL
     if completion.objective is None or completion.point is None:
         return Verdict.UNDECIDED

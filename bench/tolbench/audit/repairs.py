@@ -8,7 +8,8 @@ from gmpy2 import mpq
 from tolbench.audit.editor import Editor
 from tolbench.audit.findings import Repair, Scope, Weakness, WeakRow
 from tolbench.audit.smallest_m import smallest_ms
-from tolbench.audit.weak_rows import step_of, weak_rows
+from tolbench.audit.weak_rows import weak_rows
+from tolbench.exact.points import common_step
 from tolbench.exact.ranges import RowSide
 from tolbench.exact.rationals import ZERO, round_up
 from tolbench.exact.result import ExactResult
@@ -41,7 +42,7 @@ def _safe_gaps(model: Model[mpq], switches: list[WeakRow]) -> Repair | None:
     editor, equivalent = Editor(model), True
     for switch in switches:
         terms, limit, sign = editor.half(switch)
-        if switch.kind is Weakness.NEAR_MISS and (step := step_of(model, terms)):
+        if switch.kind is Weakness.NEAR_MISS and (step := common_step(model, terms)):
             scaled = RowSide(
                 {j: c / step for j, c in terms.items()}, mpq(floor(limit / step)), sign
             )
@@ -51,7 +52,7 @@ def _safe_gaps(model: Model[mpq], switches: list[WeakRow]) -> Repair | None:
             binaries = [j for j in terms if model.variables[j].kind is Kind.BINARY]
             on = switch.column if switch.state and switch.column in binaries else None
             in_force = limit - (ZERO if on is None else terms[on])
-            step = step_of(model, {j: c for j, c in terms.items() if j not in binaries})
+            step = common_step(model, {j: c for j, c in terms.items() if j not in binaries})
             if step and step > _EPS_MARGIN * switch.slack and len(binaries) <= 1:
                 shift = in_force - floor(in_force / step) * step
             else:

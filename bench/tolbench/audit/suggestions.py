@@ -30,7 +30,7 @@ def suggest(
     wrong = [run.answer for run in judged if run.judgement.verdict in WRONG]
     violations = sorted((v.amount, v.name) for run in judged for v in run.violations)
     implicated = {row: amount for amount, row in violations}
-    arguments = checker.model, tolerances, implicated, reference, checker.seconds / 2
+    arguments = tolerances, implicated, reference, checker.seconds / 2
     none: list[Repair] = []
     found = checker.exactly(none, repairs, *arguments)
     # A change to the model must not break a run that was sound, so those are repeated too.
@@ -51,7 +51,7 @@ def _try_repair(
     reference: ExactResult,
     urgent: bool,
 ) -> TestedFix:
-    changed = replace(checker, model=repair.model)
+    changed = checker.of(repair.model)
     # Mere warnings get one time limit's worth of re-runs, the quickest first.
     deadline = float("inf") if urgent else monotonic() + checker.seconds
     reruns = []

@@ -1,44 +1,58 @@
 """Which rows let a wrong answer through."""
 
 from collections.abc import Iterator, Sequence
-from math import inf
-from time import monotonic
 
 from gmpy2 import mpq
 
 from tolbench.audit.findings import SwitchValue, Violation
-from tolbench.exact.engine import find_point
-from tolbench.exact.points import Point, fix_integers, objective_row, rounded_point
+from tolbench.exact.engine import shadow_prices
+from tolbench.exact.points import (
+    Point,
+    fix_integers,
+    rounded_point,
+    settle_either_ors,
+)
 from tolbench.exact.rationals import ONE, ZERO
-from tolbench.exact.residuals import Requirement, Residual, objective_value, residuals, row_residual
-from tolbench.exact.result import ExactResult
-from tolbench_solvers import Kind, Model, Row, Tolerances, Variable
+from tolbench.exact.residuals import Requirement, Residual, residuals, row_residual
+from tolbench_solvers import Kind, Model, Row, Tolerances
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
 
-_MOST_CANDIDATES = 30
 _MOST_NAMED = 3
+_LEAST_SHARE = mpq(1, 100)
 
 
 def find_violations(
-    model: Model[mpq],
-    values: Sequence[float],
-    completion: ExactResult,
-    tolerances: Tolerances,
-    seconds: float,
+    model: Model[mpq], values: Sequence[float], tolerances: Tolerances, seconds: float
 ) -> list[Violation]:
-    """The broken rows that the wrong answer depends on; mere noise breaks others too."""
+    """The broken rows that the wrong answer depends on; mere noise breaks others too.
+
+    The certificate of the exact completion weighs each row, and a row's weight times its violation
+    is its share of the error.
+    """
     point = rounded_point(model, values)
-    fixed = fix_integers(model, point)
-    loose = [_bounds_as_row(column, v) for column, v in enumerate(model.variables)]
-    rows = [*fixed.rows, *(row for row in loose if row)]
-    broken = [(row, r) for row in rows if (r := row_residual(row, point, tolerances))]
-    broken.sort(key=lambda pair: pair[1].excess, reverse=True)
+    fixed = settle_either_ors(fix_integers(model, point), point)
+    bounds = [
+        Row(f"bound of {v.name}", (j,), (ONE,), v.lower, v.upper)
+        if v.kind not in SEMI_KINDS
+        else Row("", (), ())
+        for j, v in enumerate(model.variables)
+    ]
+    rows = [*fixed.rows, *bounds]
+    prices = shadow_prices(fixed, seconds)
+    weights = [*prices[0], *prices[1]] if prices else [ZERO] * len(rows)
+    broken = [
+        (abs(weight) * residual.violation, row, residual)
+        for row, weight in zip(rows, weights, strict=True)
+        if (residual := row_residual(row, point, tolerances))
+    ]
+    broken.sort(key=lambda entry: (entry[0], entry[2].excess), reverse=True)
     either_ors = list(_broken_either_ors(model, point, tolerances))
-    if either_ors:
-        broken = [(row, r) for row, r in broken if r.violation > r.noise]
-    candidates = broken[:_MOST_CANDIDATES]
-    candidates = _needed(fixed, rows, candidates, point, completion, monotonic() + seconds)
-    violations = [_describe(model, row, residual, values, point) for row, residual in candidates]
+    least_share = broken[0][0] * _LEAST_SHARE if broken else ZERO
+    violations = [
+        _describe(model, row, residual, values, point)
+        for share, row, residual in broken[:_MOST_NAMED]
+        if share >= least_share and (residual.violation > residual.noise or not either_ors)
+    ]
     return (either_ors + violations)[:_MOST_NAMED]
 
 
@@ -49,47 +63,6 @@ def _broken_either_ors(
     for r in residuals(model, point, tolerances):
         if r.kind is Requirement.SOS or (r.kind is Requirement.BOUND and r.name in semis):
             yield Violation(r.kind, r.name, float(r.violation), float(r.tolerance))
-
-
-def _bounds_as_row(column: int, variable: Variable[mpq]) -> Row[mpq] | None:
-    name, lower, upper, kind = variable
-    return None if kind in SEMI_KINDS else Row(f"bound of {name}", (column,), (ONE,), lower, upper)
-
-
-def _needed(
-    fixed: Model[mpq],
-    rows: list[Row[mpq]],
-    candidates: list[tuple[Row[mpq], Residual]],
-    point: Point,
-    completion: ExactResult,
-    deadline: float,
-) -> list[tuple[Row[mpq], Residual]]:
-    """Drop candidates, least broken first, while the rest still rule the answer out."""
-    if completion.objective is not None:
-        halfway = (completion.objective + objective_value(fixed, point)) / 2
-        rows = [*rows, objective_row(fixed, halfway)]
-    free: tuple[Variable[mpq], ...] = tuple(
-        v if v.kind in SEMI_KINDS or v.lower == v.upper == value else Variable(v.name, -inf, inf)
-        for v, value in zip(fixed.variables, point, strict=True)
-    )
-    # A dropped row is widened to admit the point, which keeps the model bounded.
-    base = fixed._replace(variables=free)
-    current = {id(row): row for row in rows}
-    needed = []
-    for row, residual in reversed(candidates):
-        current[id(row)] = _widened(row, point)
-        found = find_point(base._replace(rows=tuple(current.values())), deadline - monotonic())
-        if not found.is_decided:
-            return candidates
-        if found.point is not None:
-            current[id(row)] = row
-            needed.append((row, residual))
-    return needed[::-1] or candidates
-
-
-def _widened(row: Row[mpq], point: Point) -> Row[mpq]:
-    activity = sum((c * point[j] for j, c in zip(row.columns, row.coefficients, strict=True)), ZERO)
-    return row._replace(lower=min(row.lower, activity), upper=max(row.upper, activity))
 
 
 def _describe(

@@ -4,13 +4,14 @@ A large coefficient alone is not enough: the rest of the row must be able to use
 """
 
 from collections.abc import Collection, Iterator, Sequence
-from math import floor, gcd, lcm
+from math import floor
 from time import monotonic
 
 from gmpy2 import mpq
 
 from tolbench.audit.findings import Weakness, WeakRow
 from tolbench.exact.engine import find_point
+from tolbench.exact.points import common_step
 from tolbench.exact.ranges import Range, RowSide, implied_ranges, largest, row_sides
 from tolbench.exact.rationals import ONE, ROUNDOFF, ZERO
 from tolbench.exact.residuals import row_slack
@@ -38,14 +39,6 @@ def weak_rows(
             side = _Side(model, index, half, ranges, tolerances, row.name in implicated)
             found += [*side.big_ms(), *side.epsilons()] or side.near_miss(deadline)
     return found
-
-
-def step_of(model: Model[mpq], terms: dict[int, mpq]) -> mpq | None:
-    """The spacing of the values that `terms` can sum to; None unless all are integers."""
-    weights = [weight for weight in terms.values() if weight]
-    if not weights or any(model.variables[j].kind not in INTEGRAL_KINDS for j in terms):
-        return None
-    return mpq(gcd(*(w.numerator for w in weights)), lcm(*(w.denominator for w in weights)))
 
 
 def _shortfall(limit: mpq, size: mpq) -> mpq | None:
@@ -103,7 +96,7 @@ class _Side:
             pressure = None if reach is None else reach - (self.half.limit - max(weight, ZERO))
             if abs(weight) <= unit or (pressure is not None and pressure <= 0):
                 continue
-            if step_of(self.model, gated):
+            if common_step(self.model, gated):
                 material = leak >= unit
             else:
                 material = leak >= _MATERIAL_UNITS * unit
@@ -128,7 +121,7 @@ class _Side:
 
     def near_miss(self, deadline: float) -> list[WeakRow]:
         terms, limit = self.half.terms, self.half.limit
-        step = step_of(self.model, terms)
+        step = common_step(self.model, terms)
         if not step or (floor(limit / step) + 1) * step > limit + self.slack:
             return []
         weights = tuple(terms.values())

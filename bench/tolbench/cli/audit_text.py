@@ -13,7 +13,7 @@ def print_audit(audit: Audit) -> None:
     rows = [
         (
             run.solver,
-            run.setting,
+            run.setting + " (incumbent)" * (run.status == "timeout" != run.verdict),
             run.verdict,
             run.cause,
             run.status if run.reported_objective is None else figure(run.reported_objective),
@@ -25,6 +25,8 @@ def print_audit(audit: Audit) -> None:
         print_table(("solver", "setting", "verdict", "cause", "reported", "plan, exactly"), rows, 4)
     for skipped in audit.skipped:
         say(f"Skipped {skipped.solver}: {skipped.reason}")
+    for note in audit.notes:
+        say(note)
     stories: dict[str, list[str]] = {}
     for run in audit.runs:
         if run.verdict != "sound":
@@ -63,10 +65,18 @@ def _exact(audit: Audit) -> str:
         return f"The exact optimum is {figure(audit.exact_objective)}, proven."
     if audit.exact_status == "feasible":
         best = figure(audit.best_objective)
-        return f"The best exactly feasible plan found gives {best}; its optimality is not proven."
+        return f"The best exactly feasible plan found gives {best}. {_gap(audit)}"
     if audit.exact_status == "unknown":
-        return "Exact arithmetic found neither a solution nor a proof that there is none."
+        return f"Exact arithmetic found no solution, and no proof that there is none. {_gap(audit)}"
     return f"The model is exactly {audit.exact_status}, proven."
+
+
+def _gap(audit: Audit) -> str:
+    bound, best = audit.proven_bound, audit.best_objective
+    if bound is None:
+        return "No bound on the optimum is proven."
+    gap = f", a gap of {100 * abs(best - bound) / abs(best):.2g}%" if best else ""
+    return f"It is proven that none beats {figure(bound)}{gap}."
 
 
 def _outcome(suggestion: Suggestion, audit: Audit) -> str:

@@ -90,24 +90,26 @@ def advise(
 @options.solvers
 @click.option(
     "--time-limit",
-    default=defaults.AUDIT_SECONDS,
-    show_default=True,
+    type=float,
     metavar="SECONDS",
-    help="For each solve and each exact computation.",
+    help=f"For each solve and each exact computation [{defaults.AUDIT_SECONDS:g}; more if large].",
 )
 @click.option("--repro", metavar="DIR", help="Write a reproducer for each wrong answer here.")
 @options.as_json
 def audit(
-    file: str, solvers: tuple[str, ...], time_limit: float, repro: str | None, as_json: bool
+    file: str, solvers: tuple[str, ...], time_limit: float | None, repro: str | None, as_json: bool
 ) -> None:
     """Check whether tolerance changes the answer to an LP or MPS model.
 
     Exits 1 only for an answer that is proven wrong.
     """
     from tolbench.cli.audit_text import print_audit
-    from tolbench.cli.terminal import print_json
+    from tolbench.cli.terminal import print_json, progress_bar
 
-    result = tolbench.audit_file(file, solvers=solvers, time_limit=time_limit, repro=repro)
+    with progress_bar("Auditing", after_seconds=3) as progress:
+        result = tolbench.audit_file(
+            file, solvers=solvers, time_limit=time_limit, repro=repro, progress=progress
+        )
     (print_json if as_json else print_audit)(result)
     sys.exit(int(result.verdict == "wrong"))
 

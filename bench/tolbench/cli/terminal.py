@@ -2,6 +2,7 @@
 
 import json
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
@@ -35,20 +36,28 @@ def print_json(value: Any) -> None:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """It appears on the first update, so that bad input gets its message alone."""
+def progress_bar(label: str, after_seconds: float = 0.0) -> Iterator[Callable[[int, int], None]]:
+    """It appears `after_seconds` from the first update, so bad input gets its message alone."""
     columns = (*Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn())
     bar = Progress(
         *columns, console=Console(stderr=True), refresh_per_second=4, redirect_stdout=False
     )
     task = bar.add_task(label, total=None)
 
+    delay = threading.Timer(after_seconds, bar.start)
+
     def update(done: int, total: int) -> None:
         bar.update(task, completed=done, total=total)
-        bar.start()
+        if not after_seconds:
+            bar.start()
+        elif delay.ident is None:
+            delay.start()
 
     try:
         yield update
     finally:
+        delay.cancel()
+        if delay.is_alive():
+            delay.join()
         if bar.live.is_started:
             bar.stop()

@@ -1,19 +1,63 @@
-"""The one way into exact solving. Every point that it returns has been checked."""
+"""The one way into exact solving. Every point that it returns has been checked.
+
+An LP is certified, and anything else goes to a safe branch and bound. z3 gets what those leave
+undecided, if the model is small enough for it.
+"""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from math import inf
+from time import monotonic
 
 from gmpy2 import mpq
 
-from tolbench.exact.points import Point, fix_integers, rounded_point
+from tolbench.exact.certificate import (
+    Certificate,
+    Infeasible,
+    Lp,
+    Optimal,
+    Unbounded,
+    reduced_costs,
+)
+from tolbench.exact.deadline import OutOfTime
+from tolbench.exact.points import (
+    Point,
+    best_of,
+    convex_piece,
+    fix_integers,
+    nonzeros,
+    rounded_point,
+    settle_either_ors,
+)
 from tolbench.exact.rationals import ZERO
-from tolbench.exact.result import ExactResult
+from tolbench.exact.residuals import objective_value
+from tolbench.exact.result import UNKNOWN, ExactResult, ExactStatus
 from tolbench.exact.z3_engine import solve_with_z3
-from tolbench_solvers import Model
+from tolbench_solvers import Kind, Model
+
+_MOST_FOR_Z3 = 20_000
+"""Nonzeros. Beyond this, z3 does not finish and is slow to stop."""
+_NODES_BEFORE_Z3 = 1000
 
 
-def solve_exactly(model: Model[mpq], seconds: float, start: Point | None = None) -> ExactResult:
+def solve_exactly(
+    model: Model[mpq], seconds: float, start: Point | None = None, use_z3: bool = True
+) -> ExactResult:
     """The optimum, or what is known of it after `seconds`. `start` may be infeasible."""
-    return solve_with_z3(model, seconds, start)
+    deadline = monotonic() + seconds
+    use_z3 = use_z3 and nonzeros(model) <= _MOST_FOR_Z3
+    result = None
+    if seconds > 0:
+        with suppress(OutOfTime, OverflowError):
+            is_lp = not model.features() and all(v.kind is Kind.CONTINUOUS for v in model.variables)
+            result = (
+                _solve_lp(model, deadline) if is_lp else _solve_mip(model, deadline, start, use_z3)
+            )
+    result = result or _known(model, best_of(model, [start]))
+    if use_z3 and not result.is_decided and monotonic() < deadline:
+        other = solve_with_z3(model, deadline - monotonic(), result.point)
+        return other if other.is_decided else other._replace(bound=result.bound)
+    return result
 
 
 def find_point(model: Model[mpq], seconds: float) -> ExactResult:
@@ -22,6 +66,101 @@ def find_point(model: Model[mpq], seconds: float) -> ExactResult:
 
 
 def complete_assignment(model: Model[mpq], values: Sequence[float], seconds: float) -> ExactResult:
-    """Round the integers, fix them, and solve what remains."""
-    point = rounded_point(model, values)
-    return solve_exactly(fix_integers(model, point), seconds, point)
+    """Round the integers, fix them, and solve what remains.
+
+    Each SOS and semi variable is settled as in the answer, unless that leaves nothing feasible.
+    """
+    deadline, point = monotonic() + seconds, rounded_point(model, values)
+    fixed = fix_integers(model, point)
+    if not fixed.features():
+        return solve_exactly(fixed, seconds, point)
+    settled = solve_exactly(settle_either_ors(fixed, point), seconds, point)
+    if settled.status is not ExactStatus.INFEASIBLE:
+        return settled
+    return solve_exactly(fixed, deadline - monotonic())
+
+
+def shadow_prices(
+    lp_model: Model[mpq], seconds: float
+) -> tuple[Sequence[mpq], Sequence[mpq]] | None:
+    """The weight of each row, and each column's bound, in the LP's certificate."""
+    with suppress(OutOfTime):
+        lp, certificate = _certify(lp_model, monotonic() + seconds)
+        if isinstance(certificate, Infeasible):
+            lp = lp._replace(costs=[ZERO] * len(lp.costs))
+        if isinstance(certificate, Optimal | Infeasible):
+            return certificate.multipliers, reduced_costs(lp, certificate.multipliers)
+    return None
+
+
+def _lowest(model: Model[mpq]) -> Model[mpq]:
+    """A minimisation without an offset."""
+    costs = tuple([-cost for cost in model.costs]) if model.maximize else model.costs
+    return model._replace(costs=costs, offset=0.0, maximize=False)
+
+
+def _known(model: Model[mpq], point: Point | None, bound: mpq | None = None) -> ExactResult:
+    if point is None:
+        return UNKNOWN._replace(bound=bound)
+    objective = objective_value(model, point)
+    status = ExactStatus.OPTIMAL if bound == objective else ExactStatus.FEASIBLE
+    return ExactResult(status, objective, point, bound)
+
+
+def _certify(model: Model[mpq], deadline: float) -> tuple[Lp, Certificate | None]:
+    from tolbench.exact.lp import solve_lp  # It loads HiGHS, which only workers should.
+
+    lower, upper = [v.lower for v in model.variables], [v.upper for v in model.variables]
+    lp = Lp(_lowest(model).costs, lower, upper, model.rows)
+    return lp, solve_lp(lp, deadline)
+
+
+def _solve_lp(model: Model[mpq], deadline: float) -> ExactResult | None:
+    """Integrality is ignored."""
+    _, certificate = _certify(model, deadline)
+    if isinstance(certificate, Optimal):
+        objective = objective_value(model, certificate.point)
+        return ExactResult(ExactStatus.OPTIMAL, objective, tuple(certificate.point), objective)
+    if isinstance(certificate, Unbounded):
+        return ExactResult(ExactStatus.UNBOUNDED, point=tuple(certificate.point))
+    return ExactResult(ExactStatus.INFEASIBLE) if isinstance(certificate, Infeasible) else None
+
+
+def _solve_mip(
+    model: Model[mpq], deadline: float, start: Point | None, use_z3: bool
+) -> ExactResult:
+    from tolbench.exact.branch_and_bound import Search
+
+    search = Search(_lowest(model), start)
+    search.run(deadline, _NODES_BEFORE_Z3)
+    if use_z3 and not search.is_finished and (search.may_not_end or model.features()):
+        # z3 reasons about divisibility and logic, on which branching can go on for ever.
+        other = solve_with_z3(model, (deadline - monotonic()) / 2, search.best)
+        if other.is_decided:
+            return other
+        search.offer(other.point)
+    search.run(deadline)
+    if search.bound == inf:
+        return ExactResult(ExactStatus.INFEASIBLE)
+    if search.bound == -inf:
+        return _settle_unbounded(model, deadline, search.best, use_z3)
+    bound = mpq(search.bound) * (-1 if model.maximize else 1) + mpq(model.offset)
+    return _known(model, search.best, bound)
+
+
+def _settle_unbounded(
+    model: Model[mpq], deadline: float, best: Point | None, use_z3: bool
+) -> ExactResult:
+    """A rational ray scales to an integral one, so with one point it proves a MIP unbounded."""
+    if best is None and any(model.costs) and monotonic() < deadline:
+        blind = model._replace(costs=(ZERO,) * len(model.costs))
+        found = solve_exactly(blind, deadline - monotonic(), use_z3=use_z3)
+        if found.status is ExactStatus.INFEASIBLE:
+            return found
+        best = found.point
+    if best is not None:
+        with suppress(OutOfTime):
+            relaxed = _solve_lp(convex_piece(model, best), deadline)
+            if relaxed and relaxed.status is ExactStatus.UNBOUNDED:
+                return ExactResult(ExactStatus.UNBOUNDED, point=best)
+    return _known(model, best)

@@ -1,7 +1,7 @@
 """Points of a model, and the model with some of its choices held at a point."""
 
 from collections.abc import Iterable, Sequence
-from math import isfinite
+from math import gcd, isfinite, lcm
 from typing import Any, TypeGuard
 
 from gmpy2 import mpq
@@ -76,3 +76,38 @@ def objective_row(model: Model[mpq], objective: mpq) -> Row[mpq]:
     row = Row("", columns, tuple(model.costs[j] for j in columns))
     side = objective - mpq(model.offset)
     return row._replace(lower=side) if model.maximize else row._replace(upper=side)
+
+
+def common_step(model: Model[mpq], terms: dict[int, mpq]) -> mpq | None:
+    """The spacing of the values that `terms` can sum to; None unless all are integers."""
+    weights = [weight for weight in terms.values() if weight]
+    if not weights or any(model.variables[j].kind not in INTEGRAL_KINDS for j in terms if terms[j]):
+        return None
+    return mpq(gcd(*(w.numerator for w in weights)), lcm(*(w.denominator for w in weights)))
+
+
+def settle_either_ors(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
+    """The model with each SOS and semi variable held to the choice that `point` is nearest to."""
+    variables = list(model.variables)
+    for j, (name, lower, upper, kind) in enumerate(variables):
+        if kind in SEMI_KINDS:
+            plain = Kind.INTEGER if kind is Kind.SEMIINTEGER else Kind.CONTINUOUS
+            is_on = lower <= upper and abs(mpq(max(lower, min(upper, point[j]))) - point[j]) <= abs(
+                point[j]
+            )
+            variables[j] = (
+                Variable(name, lower, upper, plain) if is_on else Variable(name, ZERO, ZERO)
+            )
+    for sos in model.sos:
+        window = max(
+            sos_windows(sos), key=lambda members: sum([abs(point[j]) for j in members], ZERO)
+        )
+        for j in set(sos.columns).difference(window):
+            name, lower, upper, kind = variables[j]
+            variables[j] = Variable(name, max(lower, ZERO), min(upper, ZERO), kind)
+    return model._replace(variables=tuple(variables), sos=())
+
+
+def nonzeros(model: Model[Any]) -> int:
+    rows = (*model.rows, *(indicator.row for indicator in model.indicators))
+    return sum([len(row.columns) for row in rows])

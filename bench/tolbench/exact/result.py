@@ -22,6 +22,8 @@ class ExactResult(NamedTuple):
     status: ExactStatus
     objective: mpq | None = None
     point: Point | None = None
+    bound: mpq | None = None
+    """No feasible point has a better objective. It is proven, and None if nothing is."""
 
     @property
     def proven(self) -> mpq | None:

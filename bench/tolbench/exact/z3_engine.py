@@ -7,11 +7,12 @@ from time import monotonic
 
 from gmpy2 import mpq
 
+from tolbench.exact.deadline import OutOfTime
 from tolbench.exact.points import Point, best_of, convex_piece, fix_integers, is_feasible
 from tolbench.exact.rationals import ZERO
 from tolbench.exact.residuals import objective_value
 from tolbench.exact.result import UNKNOWN, ExactResult, ExactStatus
-from tolbench.exact.z3_queries import OutOfTime, minimise, satisfy
+from tolbench.exact.z3_queries import minimise, satisfy
 from tolbench_solvers import Model, Row, Variable
 
 
@@ -24,7 +25,10 @@ def solve_with_z3(model: Model[mpq], seconds: float, start: Point | None = None)
     def outcome(status: ExactStatus) -> ExactResult:
         if best is None:
             return ExactResult(ExactStatus.INFEASIBLE) if status is ExactStatus.OPTIMAL else UNKNOWN
-        return ExactResult(status, objective_value(model, best), best)
+        objective = objective_value(model, best)
+        return ExactResult(
+            status, objective, best, objective if status is ExactStatus.OPTIMAL else None
+        )
 
     with suppress(OutOfTime):
         for step in count():

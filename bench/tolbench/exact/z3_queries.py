@@ -7,14 +7,11 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from tolbench.exact.deadline import OutOfTime
 from tolbench.exact.points import Point
 from tolbench.exact.residuals import sos_windows
 from tolbench_solvers import Kind, Model, Row
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
-
-
-class OutOfTime(Exception):
-    """z3 did not decide in the time allowed."""
 
 
 def satisfy(model: Model[mpq], deadline: float, below: mpq | None = None) -> Point | None:

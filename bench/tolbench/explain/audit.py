@@ -7,10 +7,14 @@ from tolbench.audit.judge import is_better
 from tolbench.audit.weak_rows import all_rows
 from tolbench.exact.residuals import Requirement
 from tolbench.exact.result import ExactResult, ExactStatus
-from tolbench.formatting import figure, listed, short
+from tolbench.formatting import counted, figure, listed, short
 from tolbench.verdicts import Cause, Judgement, Verdict
 from tolbench_solvers import Model, Result, Row, Status
 
+_STOPPED = {
+    Status.TIMEOUT: "It stopped at the time limit with an incumbent.",
+    Status.ERROR: "It ended in an error, but with a point.",
+}
 _CAUSES = {
     Cause.ROUNDING: "It comes from rounding or dropping the model's numbers: change the model.",
     Cause.FEASIBILITY: "It is within the solver's feasibility tolerance: change the model.",
@@ -22,6 +26,7 @@ _CAUSES = {
 def explain_run(model: Model[mpq], run: Judged, reference: ExactResult) -> str:
     verdict = run.judgement.verdict
     sentences = [
+        _STOPPED.get(run.answer.result.status, "") if run.completion else "",
         _verdict(model, run.answer.result, verdict, run.completion, reference),
         *map(_violation, run.violations),
         _cause(run.judgement),
@@ -29,11 +34,26 @@ def explain_run(model: Model[mpq], run: Judged, reference: ExactResult) -> str:
     return " ".join(filter(None, sentences))
 
 
+def cut_short(findings: Findings, seconds: float) -> list[str]:
+    """What the time limit stopped, if anything."""
+    runs = findings.runs
+    solves = sum(run.answer.result.status is Status.TIMEOUT for run in runs)
+    checks = sum(run.judgement.verdict is Verdict.UNDECIDED for run in runs)
+    parts = [
+        f"{solves} of {counted(len(runs), 'solve')}" * bool(solves),
+        f"the check of {counted(checks, 'answer')}" * bool(checks),
+        "the proof of the optimum" * (not findings.reference.is_decided),
+        "the search for weak rows" * (findings.weak_rows is None),
+    ]
+    if not any(parts):
+        return []
+    what = listed(list(filter(None, parts)))
+    return [f"The time limit of {seconds:g} s cut short {what}; --time-limit SECONDS extends it."]
+
+
 def warnings_of(findings: Findings) -> list[str]:
-    if findings.weak_rows is None:
-        return ["The search for weak rows did not finish in the time allowed."]
     model, rows = findings.model, all_rows(findings.model)
-    return list(dict.fromkeys(_warning(model, rows[w.row], w) for w in findings.weak_rows))
+    return list(dict.fromkeys(_warning(model, rows[w.row], w) for w in findings.weak_rows or ()))
 
 
 def _verdict(
@@ -48,8 +68,10 @@ def _verdict(
     if reference.status is ExactStatus.UNBOUNDED:
         rival = "the model is feasible and unbounded"
     if verdict is Verdict.SOUND:
-        if result.status is not Status.OPTIMAL:
+        if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return f"The model is indeed {result.status}."
+        if result.status is not Status.OPTIMAL:
+            return f"Its plan is exactly feasible with objective {cost}."
         proof = (
             "which is optimal" if reference.status is ExactStatus.OPTIMAL else "not proven optimal"
         )

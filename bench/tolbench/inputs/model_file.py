@@ -12,7 +12,7 @@ from tolbench.inputs.text import decode
 from tolbench_solvers import Model
 from tolbench_solvers.formats import FormatError, read_lp, read_mps
 
-SIZE_LIMIT = 20_000_000
+SIZE_LIMIT = 120_000_000
 """Bytes, after decompression."""
 
 _GZIP_MAGIC = b"\x1f\x8b"

@@ -3,6 +3,7 @@
 It runs as a script, so that the caller's `__main__` is never imported.
 """
 
+import gc
 import os
 import pickle
 import sys
@@ -30,7 +31,12 @@ def receive(pipe: IO[bytes]) -> bytes:
 
 def _reply(request: bytes) -> bytes:
     try:
-        function, arguments = pickle.loads(request)
+        # Loading a large model makes millions of tuples, among which there is no garbage to find.
+        gc.disable()
+        try:
+            function, arguments = pickle.loads(request)
+        finally:
+            gc.enable()
         return pickle.dumps((function(*arguments), None, ""))
     except Exception as error:
         trace = traceback.format_exc()

@@ -4,9 +4,11 @@ A call whose worker dies is made once more on a new one, since the kill may have
 A second death, or a hang, raises `WorkerLost`, and the pool goes on with a new worker.
 """
 
+import pickle
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from functools import lru_cache
 from typing import Any, Protocol, Self, TypeVar
 
 from tolbench.runtime.progress_file import ProgressFile
@@ -32,12 +34,22 @@ def cores() -> int:
 class Caller(Protocol):
     def call(self, function: Callable[..., T], *arguments: object, timeout: float) -> T: ...
 
+    def map(self, task: Callable[[T], R], items: Sequence[T]) -> list[R]: ...
+
+    def share(self, value: object) -> object: ...
+
 
 class InProcess:
     """A `Caller` for code that is already in a worker."""
 
     def call(self, function: Callable[..., T], *arguments: Any, timeout: float) -> T:
         return function(*arguments)
+
+    def map(self, task: Callable[[T], R], items: Sequence[T]) -> list[R]:
+        return list(map(task, items))
+
+    def share(self, value: object) -> object:
+        return value
 
 
 class Pool:
@@ -66,6 +78,14 @@ class Pool:
     def submit(self, task: Callable[..., T], *arguments: object, **keywords: object) -> Future[T]:
         """Run `task` in a thread of this process, from where it makes its calls."""
         return self._threads.submit(task, *arguments, **keywords)
+
+    def map(self, task: Callable[[T], R], items: Sequence[T]) -> list[R]:
+        """`task(item)` for each item, side by side. A task must not call `map` itself."""
+        return [future.result() for future in [self.submit(task, item) for item in items]]
+
+    def share(self, value: object) -> object:
+        """An argument that arrives as `value`, but is pickled once and unpickled once a worker."""
+        return _Shared(value)
 
     def for_each(
         self, items: Iterator[T], task: Callable[[T], R], sink: Callable[[R], None]
@@ -147,3 +167,16 @@ class Pool:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+class _Shared:
+    def __init__(self, value: object) -> None:
+        self._pickled = pickle.dumps(value)
+
+    def __reduce__(self) -> tuple[Callable[[bytes], object], tuple[bytes]]:
+        return _unpickle, (self._pickled,)
+
+
+@lru_cache(maxsize=2)
+def _unpickle(pickled: bytes) -> object:
+    return pickle.loads(pickled)

@@ -1,6 +1,6 @@
 """One solve on a fresh handle, in a worker, where a crash or hang becomes a result."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tolbench.runtime.pool import GRACE_SECONDS, Caller
 from tolbench.runtime.worker import WorkerHung, WorkerLost
@@ -18,11 +18,19 @@ class Answer(NamedTuple):
 
 
 def solve_in_worker(
-    caller: Caller, solver: str, setting: Setting, tolerances: Tolerances, model: Model[float]
+    caller: Caller,
+    solver: str,
+    setting: Setting,
+    tolerances: Tolerances,
+    model: object,
+    loading_seconds: float = 0.0,
 ) -> Answer:
-    """Raises `Unsupported` if the solver or its licence cannot take the model."""
+    """`model` may be exact, or shared by `caller`.
+
+    Raises `Unsupported` if the solver or its licence cannot take the model.
+    """
     # Settling "infeasible or unbounded" takes a second solve, and loading a solver takes time.
-    timeout = 2 * (setting.time_limit + GRACE_SECONDS)
+    timeout = 2 * (setting.time_limit + GRACE_SECONDS) + loading_seconds
     try:
         result = caller.call(_solve, solver, setting, model, timeout=timeout)
     except WorkerLost as loss:
@@ -32,6 +40,6 @@ def solve_in_worker(
     return Answer(solver, setting, tolerances, result)
 
 
-def _solve(solver: str, setting: Setting, model: Model[float]) -> Result:
+def _solve(solver: str, setting: Setting, model: Model[Any]) -> Result:
     with adapter(solver)(setting) as handle:
-        return handle.solve(model)
+        return handle.solve(model.as_doubles())

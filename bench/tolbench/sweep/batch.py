@@ -1,9 +1,7 @@
 """The unit of work: a fixed list of cases on one new solver handle. Runs in a worker."""
 
-import gc
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +16,7 @@ from tolbench.sweep.model_cases import ModelCase, judge_model_case
 from tolbench.verdicts import Verdict
 from tolbench.version import __version__
 from tolbench_solvers import Result, Setting, Solver, Status, Tolerances, Unsupported, adapter
+from tolbench_solvers.collector import collector_paused
 
 
 class Batch(NamedTuple):
@@ -37,17 +36,7 @@ class Fault(NamedTuple):
     message: str
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A batch's many small tuples would trigger collections that find nothing."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
-@_collector_paused()
+@collector_paused()
 def solve_batch(batch: Batch, faults: Mapping[int, Fault], progress_path: Path) -> Solved:
     """Solve and judge `batch`. The cases in `faults` are recorded without being run again."""
     rows = RowMaker(batch.solver, batch.version, batch.setting, batch.tolerances)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tolbench.audit.checker import Checker
+from tolbench.audit.findings import Judged
 from tolbench.errors import InputError
 from tolbench.explain.audit import explain_run
 from tolbench.inputs.model_file import model_text, parse_model
@@ -15,7 +16,8 @@ from tolbench.results.files import MODELS, write_atomically
 from tolbench.results.record import Record
 from tolbench.runtime.pool import InProcess
 from tolbench.runtime.solve import Answer
-from tolbench_solvers import Solver
+from tolbench.verdicts import Verdict
+from tolbench_solvers import Solver, Status
 
 EXACT_SECONDS = 10.0
 """The limit on each exact computation for a model file in a sweep."""
@@ -76,7 +78,7 @@ def judge_model_case(record: Record, case: ModelCase, solver: Solver) -> Record:
         (judged, _), reference = checker.judge([own, second], reference, prove=False)
     return record._replace(
         status=result.status,
-        verdict=judged.judgement.verdict.in_sweep,
+        verdict=sweep_verdict(judged),
         cause=judged.judgement.cause,
         seconds=round(result.seconds, 7),
         violation=judged.judgement.violation,
@@ -85,3 +87,11 @@ def judge_model_case(record: Record, case: ModelCase, solver: Solver) -> Record:
         exact_objective=None if reference.proven is None else float(reference.proven),
         message=" ".join(explain_run(checker.model, judged, reference).split()),
     )
+
+
+def sweep_verdict(judged: Judged) -> Verdict:
+    """An incumbent can be wrong, but a solve that did not finish is never a correct answer."""
+    verdict, status = judged.judgement.verdict, judged.answer.result.status
+    if verdict in (Verdict.SOUND, Verdict.UNDECIDED) and status in (Status.TIMEOUT, Status.ERROR):
+        return Verdict.TIMEOUT if status is Status.TIMEOUT else Verdict.SOLVER_ERROR
+    return verdict.in_sweep

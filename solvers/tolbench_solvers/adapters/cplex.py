@@ -114,9 +114,11 @@ class Cplex(Solver):
         code = solution.get_status()
         status = _STATUSES.get(code, Status.ERROR)
         message = f"CPLEX status {code}" if status is Status.ERROR else ""
-        if code not in (101, 102, 107):
+        if status is Status.UNBOUNDED or solution.get_solution_type() == solution.type.none:
             return Result(status, message=message, dropped=dropped)
-        return Result(status, solution.get_values(), solution.get_objective_value(), 0, "", dropped)
+        return Result(
+            status, solution.get_values(), solution.get_objective_value(), 0, message, dropped
+        )
 
     def _load(self, model: Model[float]) -> int:
         native = self._cplex

@@ -19,7 +19,9 @@ _STATUSES = {
     10: Status.UNBOUNDED,
     13: Status.TIMEOUT,
 }
+_UNFINISHED = (Status.TIMEOUT, Status.ERROR)
 _ROW_WISE = 2
+_FEASIBLE = 2
 
 _SCRIPT = """
 import highspy
@@ -137,13 +139,16 @@ class Highs(Solver):
         failed = highs.run() == self._failed
         code = highs.getModelStatus()
         status = Status.ERROR if failed else _STATUSES.get(int(code), Status.ERROR)
-        if status is Status.ERROR:
-            return Result(status, message=f"HiGHS status {code.name}", dropped=dropped)
+        message = f"HiGHS status {code.name}" if status is Status.ERROR else ""
         solution = highs.getSolution()
-        # Without a solution HiGHS hands back zeros.
-        if not solution.value_valid or status not in (Status.OPTIMAL, Status.TIMEOUT):
-            return Result(status, dropped=dropped)
-        return Result(status, solution.col_value, highs.getObjectiveValue(), 0.0, "", dropped)
+        # Without a solution HiGHS hands back zeros, and on an unfinished LP an infeasible iterate.
+        has_point = solution.value_valid and (
+            status is Status.OPTIMAL
+            or (status in _UNFINISHED and highs.getInfo().primal_solution_status == _FEASIBLE)
+        )
+        if not has_point:
+            return Result(status, message=message, dropped=dropped)
+        return Result(status, solution.col_value, highs.getObjectiveValue(), 0.0, message, dropped)
 
     def close(self) -> None:
         self._highs.clearModel()

@@ -1,8 +1,6 @@
 """Keeps down the time and memory that a long text takes to read."""
 
-import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 _BLOCK = 1 << 16
 
@@ -14,15 +12,3 @@ def lines_of(text: str) -> Iterator[str]:
         yield from text[start:end].split("\n")
         start = end + 1
     yield from text[start:].split("\n")
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """A growing model holds no garbage, yet the collector would search it over and over."""
-    was_running = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_running:
-            gc.enable()

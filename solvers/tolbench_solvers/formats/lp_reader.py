@@ -5,6 +5,7 @@ from typing import NoReturn
 
 from gmpy2 import mpq
 
+from tolbench_solvers.collector import collector_paused
 from tolbench_solvers.formats.builder import (
     INFINITIES,
     ONE,
@@ -17,7 +18,6 @@ from tolbench_solvers.formats.builder import (
     quoted,
     sides_of,
 )
-from tolbench_solvers.formats.large_text import collector_paused
 from tolbench_solvers.formats.lp_tokens import TokenList
 from tolbench_solvers.model import Model
 

@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from gmpy2 import mpq
 
+from tolbench_solvers.collector import collector_paused
 from tolbench_solvers.formats.builder import (
     ZERO,
     Bound,
@@ -17,7 +18,7 @@ from tolbench_solvers.formats.builder import (
     quoted,
     sides_of,
 )
-from tolbench_solvers.formats.large_text import collector_paused, lines_of
+from tolbench_solvers.formats.large_text import lines_of
 from tolbench_solvers.model import Model
 
 _SENSES = {"L": "<", "G": ">", "E": "=", "N": "free"}

@@ -1,0 +1,129 @@
+"""Takes the fixed columns and one-entry rows out of an LP, exactly, and maps answers back."""
+
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from tolbench.exact.certificate import Bound, Lp, reduced_costs
+from tolbench.exact.rationals import ONE, ZERO
+from tolbench_solvers import Row
+
+_MOST_PASSES = 4
+
+
+class _Tightening(NamedTuple):
+    """`row`, in which only `column` was not yet fixed, gave it a new lower or upper bound."""
+
+    row: int
+    column: int
+    coefficient: mpq
+    is_lower: bool
+
+
+class Folded:
+    """`lp` is what remains. If the folding alone shows infeasibility, `conflict` proves it."""
+
+    def __init__(self, whole: Lp) -> None:
+        self._whole, self._lower, self._upper = whole, list(whole.lower), list(whole.upper)
+        self._tightenings: list[_Tightening] = []
+        self.conflict: list[mpq] | None = None
+        rows = dict(enumerate(whole.rows))
+        if any(low > high for low, high in zip(whole.lower, whole.upper, strict=True)):
+            self.conflict = [ZERO] * len(rows)
+        self._fixed = [low == high for low, high in zip(whole.lower, whole.upper, strict=True)]
+        for _ in range(_MOST_PASSES):
+            before = sum(self._fixed)
+            rows = {i: kept for i, row in rows.items() if (kept := self._fold(i, row))}
+            if sum(self._fixed) == before:
+                break
+        self._rows = list(rows)
+        used = {j for row in rows.values() for j in row.columns}
+        self._columns = [j for j, fixed in enumerate(self._fixed) if not fixed or j in used]
+        place = dict(zip(self._columns, range(len(self._columns)), strict=True))
+        self.lp = Lp(
+            costs=[whole.costs[j] for j in self._columns],
+            lower=[self._lower[j] for j in self._columns],
+            upper=[self._upper[j] for j in self._columns],
+            rows=[
+                Row("", tuple([place[j] for j in columns]), coefficients, lower, upper)
+                for _, columns, coefficients, lower, upper in rows.values()
+            ],
+        )
+
+    def _fold(self, index: int, row: Row[mpq]) -> Row[mpq] | None:
+        """`row` without its fixed columns; None once it has become a bound or a constant."""
+        if self.conflict is not None:
+            return None
+        _, columns, coefficients, lower, upper = row
+        fixed = self._fixed
+        if any(map(fixed.__getitem__, columns)) or not all(coefficients):
+            terms, constant = {}, ZERO
+            for j, a in zip(columns, coefficients, strict=True):
+                if fixed[j]:
+                    constant += a * mpq(self._lower[j])
+                elif a:
+                    terms[j] = a
+            lower, upper = _less(lower, constant), _less(upper, constant)
+            row = Row("", tuple(terms), tuple(terms.values()), lower, upper)
+        if lower > upper:
+            self._record_conflict(index, ZERO)
+        elif len(row.columns) > 1:
+            return row
+        elif row.columns:
+            self._tighten(index, row.columns[0], row.coefficients[0], lower, upper)
+        elif not lower <= 0 <= upper:
+            self._record_conflict(index, ONE if lower > 0 else -ONE)
+        return None
+
+    def _tighten(self, index: int, j: int, a: mpq, lower: Bound, upper: Bound) -> None:
+        low, high = (
+            (_over(lower, a), _over(upper, a)) if a > 0 else (_over(upper, a), _over(lower, a))
+        )
+        if low > self._upper[j] or high < self._lower[j]:
+            self._record_conflict(index, 1 / a if low > self._upper[j] else -1 / a)
+            return
+        if low > self._lower[j]:
+            self._lower[j] = low
+            self._tightenings.append(_Tightening(index, j, a, is_lower=True))
+        if high < self._upper[j]:
+            self._upper[j] = high
+            self._tightenings.append(_Tightening(index, j, a, is_lower=False))
+        self._fixed[j] = self._lower[j] == self._upper[j]
+
+    def _record_conflict(self, index: int, multiplier: mpq) -> None:
+        self.conflict = self._with_folded_rows({index: multiplier}, with_costs=False)
+
+    def point(self, values: Sequence[mpq], is_ray: bool = False) -> list[mpq]:
+        point = [
+            mpq(low) if fixed and not is_ray else ZERO
+            for low, fixed in zip(self._lower, self._fixed, strict=True)
+        ]
+        for j, value in zip(self._columns, values, strict=True):
+            point[j] = value
+        return point
+
+    def multipliers(self, values: Sequence[mpq], with_costs: bool) -> list[mpq]:
+        return self._with_folded_rows(dict(zip(self._rows, values, strict=True)), with_costs)
+
+    def _with_folded_rows(self, given: dict[int, mpq], with_costs: bool) -> list[mpq]:
+        """A reduced cost that leans on a bound moves to the row that gave that bound."""
+        whole = self._whole if with_costs else self._whole._replace(costs=[ZERO] * len(self._lower))
+        multipliers = [given.get(i, ZERO) for i in range(len(whole.rows))]
+        costs = reduced_costs(whole, multipliers)
+        for index, column, coefficient, is_lower in reversed(self._tightenings):
+            if costs[column] and (costs[column] > 0) == is_lower:
+                y, row = costs[column] / coefficient, whole.rows[index]
+                multipliers[index] += y
+                for j, a in zip(row.columns, row.coefficients, strict=True):
+                    costs[j] -= y * a
+        return multipliers
+
+
+def _less(side: Bound, constant: mpq) -> Bound:
+    return side if not constant or abs(side) == inf else mpq(side) - constant
+
+
+def _over(side: Bound, a: mpq) -> Bound:
+    return (inf if (side > 0) == (a > 0) else -inf) if abs(side) == inf else mpq(side) / a
