@@ -15,7 +15,7 @@ ONLY := $(addprefix --solver ,$(SOLVERS))
 # Without cached bytecode, every worker process would compile tolbench anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench quick test lint perf safety staging agreement nightly public baseline latest-solvers constraints
+.PHONY: bench quick test lint perf safety staging agreement trust nightly public baseline latest-solvers constraints
 
 bench: $(VENV)/.installed
 	$(TOLBENCH) sweep default --out results --archive $(ONLY)
@@ -44,6 +44,9 @@ staging: $(VENV)/.installed
 
 agreement: $(VENV)/.installed
 	$(BIN)/python bench/studies/engine_agreement.py
+
+trust: $(VENV)/.dev
+	$(BIN)/python bench/studies/audit_trust.py $(ONLY)
 
 nightly: $(VENV)/.installed
 	$(TOLBENCH) nightly $(ONLY)

@@ -1,5 +1,6 @@
 import gzip
 import json
+import re
 import subprocess
 import sys
 from importlib import metadata
@@ -57,7 +58,7 @@ def test_reported_models(name):
     shared_rows("public") or [pytest.param("", marks=pytest.mark.skip("no public models here"))],
 )
 def test_public_models_raise_no_false_alarm(name):
-    audit = audit_file(SHARED / "public" / name, time_limit=3)
+    audit = audit_file(SHARED / "public" / name, time_limit=2)
     assert audit.verdict != "wrong"
     published = float(shared_rows("public")[name]["published_optimum"])
     # On a busy machine the solvers may stop short of the optimum, but never pass it.
@@ -158,6 +159,8 @@ def test_what_the_time_limit_cut_short_is_said(tmp_path):
     path, steps = write(tmp_path / "m.lp", generate("lotsize", 5000)), []
     audit = audit_file(path, solvers=["scip"], time_limit=1, progress=lambda *s: steps.append(s))
     assert (audit.verdict != "wrong", audit.exact_objective) == (True, None)
-    assert "the proof of the optimum; --time-limit SECONDS extends it" in audit.notes[0]
+    assert re.search(
+        "cut short .*the proof of the optimum.*; --time-limit SECONDS", audit.notes[-1]
+    )
     assert steps[-1][0] == steps[-1][1] > 2
     assert usual_seconds(read_model(path)) == 5 < usual_seconds(read_lp(generate("commit", 20_000)))

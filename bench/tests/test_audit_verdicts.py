@@ -3,11 +3,8 @@
 import pytest
 
 from tolbench.audit.checker import Checker
-from tolbench.audit.repairs import repairs
-from tolbench.audit.weak_rows import weak_rows
 from tolbench.exact.engine import solve_exactly
 from tolbench.explain.audit import explain_run
-from tolbench.explain.fixes import changed_rows, describe_fix
 from tolbench.runtime.pool import InProcess
 from tolbench.runtime.solve import Answer
 from tolbench.sweep.model_cases import sweep_verdict
@@ -90,58 +87,10 @@ def test_without_time_the_answer_is_undecided_not_wrong():
 
 def test_the_explanation_names_the_row_that_matters_and_not_the_noise():
     model = lp("made + 9 bought + 50 open + 0 other", PLANT_ROWS + "\n noisy: 1000 other >= 1000")
-    answer = model, "optimal", [10, 0, 1e-7, 0.5], 10
+    answer = model, "optimal", [10, 0, 1e-7, 1 - 1e-10], 10
     (violation,) = judged(*answer).violations
     assert (violation.name, violation.switch.name, violation.amount) == ("gate", "open", 10)
     assert "made = 10, while open reads off" in explained(*answer)
-
-
-@pytest.mark.parametrize(
-    ("rows", "tail", "kinds"),
-    [
-        ("x - 1e8 y <= 0", "", ["big_m"]),
-        ("x + 1e8 y <= 1e8", "", ["big_m"]),
-        ("x - 100 y <= 0", "", []),
-        ("x - 1e8 y <= 0", "x <= 0", []),
-        ("x - 1e-7 y >= 0", "", ["epsilon"]),
-        ("x + 95.0000001 y <= 100", "", ["epsilon"]),
-        ("x + 95.1 y <= 100", "", []),
-        ("y = 1 -> x >= 0.1230001", "", ["epsilon"]),
-        ("7000000 y + 3000000 z <= 9999999", "", ["near_miss"]),
-        ("7000000 y + 3000000 z <= 4999999", "", []),
-    ],
-)
-def test_warnings_need_a_way_to_use_the_slack(rows, tail, kinds):
-    model = lp("x", rows, f"Bounds\n {tail}\nBinary\n y z")
-    assert [switch.kind for switch in weak_rows(model, RULES)] == kinds
-
-
-@pytest.mark.parametrize(
-    ("model", "row"),
-    [
-        (PLANT, "gate: made - 10 open <= 0"),
-        (lp("n - x", "gate: x - 1e9 n <= 0\n x <= 7", "General\n n"), "gate: x - 7 n <= 0"),
-        (
-            lp("- made + 5 open", "gate: made - 1e9 open <= 0\n made + w <= 30\n made - w <= 0"),
-            "gate: made - 15 open <= 0",
-        ),
-        (lp("- x - open", "gate: x + 1e9 open <= 1000000002\n x <= 7"), "gate: x + 5 open <= 7"),
-    ],
-)
-def test_a_smaller_m_keeps_the_optimum(model, row):
-    reference = solve_exactly(model, 30)
-    (repair,) = repairs(model, RULES, {}, reference, 30)
-    assert changed_rows(repair) == [row]
-    assert solve_exactly(repair.model, 30)[:2] == reference[:2]
-
-
-def test_a_row_that_nothing_bounds_gets_an_m_only_after_a_wrong_answer():
-    model = lp("50 open + 9 bought", PLANT_ROWS)
-    reference = solve_exactly(model, 30)
-    assert repairs(model, RULES, {}, reference, 30) == []
-    (repair,) = repairs(model, RULES, {"gate": 10.0}, reference, 30)
-    assert solve_exactly(repair.model, 30)[:2] == reference[:2] == ("optimal", 50)
-    assert "a real limit" in describe_fix(repair)
 
 
 def test_in_a_sweep_an_incumbent_can_be_wrong_but_never_correct():

@@ -4,14 +4,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from tolbench.errors import InputError
-from tolbench.verdicts import AuditVerdict, Cause, Verdict
+from tolbench.verdicts import AuditVerdict, Cause, Exposure, Verdict
 from tolbench.version import __version__
 
 if TYPE_CHECKING:
     from tolbench.api.advice_results import Advice, Remedy
     from tolbench.api.advise import advise
     from tolbench.api.audit import audit_file
-    from tolbench.api.audit_results import Audit, AuditRun, BrokenRow, SkippedSolver, Suggestion
+    from tolbench.api.audit_results import (
+        Audit,
+        AuditRun,
+        BrokenRow,
+        Finding,
+        SkippedSolver,
+        SplitGap,
+        Suggestion,
+    )
     from tolbench.api.compare import Comparison, compare_runs
     from tolbench.api.hunt import HuntResult, hunt
     from tolbench.api.nightly import NightlyResult, run_nightly
@@ -21,6 +29,7 @@ if TYPE_CHECKING:
     from tolbench.api.solvers import list_solvers
     from tolbench.api.sweep import SweepResult, plan_sweep, run_sweep
     from tolbench.exact.result import ExactStatus
+    from tolbench.explain.warnings import Topic
     from tolbench.inputs.model_file import read_model
     from tolbench.results.compare import Changes, MovedThreshold
     from tolbench.results.manifest import Manifest
@@ -32,7 +41,15 @@ _MODULES = {
     "api.advice_results": ("Advice", "Remedy"),
     "api.advise": ("advise",),
     "api.audit": ("audit_file",),
-    "api.audit_results": ("Audit", "AuditRun", "BrokenRow", "SkippedSolver", "Suggestion"),
+    "api.audit_results": (
+        "Audit",
+        "AuditRun",
+        "BrokenRow",
+        "Finding",
+        "SkippedSolver",
+        "SplitGap",
+        "Suggestion",
+    ),
     "api.compare": ("Comparison", "compare_runs"),
     "api.hunt": ("HuntResult", "hunt"),
     "api.nightly": ("NightlyResult", "run_nightly"),
@@ -42,6 +59,7 @@ _MODULES = {
     "api.solvers": ("list_solvers",),
     "api.sweep": ("SweepResult", "plan_sweep", "run_sweep"),
     "exact.result": ("ExactStatus",),
+    "explain.warnings": ("Topic",),
     "inputs.model_file": ("read_model",),
     "results.compare": ("Changes", "MovedThreshold"),
     "results.manifest": ("Manifest",),
@@ -59,6 +77,8 @@ __all__ = [
     "Changes",
     "Comparison",
     "ExactStatus",
+    "Exposure",
+    "Finding",
     "HuntResult",
     "InputError",
     "Manifest",
@@ -69,8 +89,10 @@ __all__ = [
     "Reproduction",
     "SkippedSolver",
     "SolverInfo",
+    "SplitGap",
     "Suggestion",
     "SweepResult",
+    "Topic",
     "Verdict",
     "__version__",
     "advise",

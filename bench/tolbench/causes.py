@@ -30,6 +30,8 @@ def cause_of_accepting(
         return Cause.ROUNDING
     if (worst_excess(as_returned) if excess is None else excess) > 1:
         return Cause.BEYOND_TOLERANCE
+    if any(r.kind is Requirement.SEMI and r.violation > r.noise for r in as_returned):
+        return Cause.INTEGRALITY  # Of the binary that the solver puts in its place.
     if not any(residual.kind is Requirement.INTEGRALITY for residual in as_returned):
         return Cause.FEASIBILITY
     # The fractions are to blame if the point needs them, or if they carry most of the violation.
@@ -38,13 +40,21 @@ def cause_of_accepting(
     return Cause.INTEGRALITY if needed else Cause.FEASIBILITY
 
 
-def cause_of_missing(*, loaded_model_agrees: bool, loss_within_tolerance: bool = False) -> Cause:
+def cause_of_missing(
+    *,
+    loaded_model_agrees: bool,
+    gain_within_optimality: bool = False,
+    loss_within_tolerance: bool = False,
+) -> Cause:
     """Why a solver passed over a point that is exactly feasible.
 
     Args:
         loaded_model_agrees: The model in doubles, less dropped coefficients, excludes that point.
+        gain_within_optimality: Each unit of the way there gains less than the optimality tolerance.
         loss_within_tolerance: The answer's objective is within the row tolerance of the point's.
     """
+    if gain_within_optimality:
+        return Cause.OPTIMALITY
     if loss_within_tolerance:
         return Cause.FEASIBILITY
     return Cause.ROUNDING if loaded_model_agrees else Cause.BEYOND_TOLERANCE

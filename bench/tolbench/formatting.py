@@ -36,3 +36,9 @@ def share(count: int, total: int) -> str:
 def figure(value: SupportsFloat | None) -> str:
     """An objective's value, to twelve digits."""
     return "none" if value is None else f"{float(value) + 0.0:.12g}"
+
+
+def some(items: Sequence[str], most: int = 3) -> str:
+    """The first few, and how many more there are."""
+    more = [f"{len(items) - most:,} more"] if len(items) > most else []
+    return listed([*items[:most], *more])

@@ -21,6 +21,7 @@ class Verdict(StrEnum):
     SOUND = "sound"
     IMPOSSIBLE = "impossible"
     WRONG_COST = "wrong_cost"
+    WRONG_VALUES = "wrong_values"
     FALSE_UNBOUNDED = "false_unbounded"
 
     @property
@@ -37,6 +38,14 @@ class AuditVerdict(StrEnum):
     UNDECIDED = "undecided"
 
 
+class Exposure(StrEnum):
+    """Whether a solver that keeps to its tolerances could get a model wrong."""
+
+    EXPOSED = "exposed"
+    NONE_FOUND = "none_found"
+    UNKNOWN = "unknown"
+
+
 class Cause(StrEnum):
     """Why an answer is wrong. `tolbench.causes` chooses among them."""
 
@@ -44,6 +53,7 @@ class Cause(StrEnum):
     ROUNDING = "rounding"
     FEASIBILITY = "feasibility"
     INTEGRALITY = "integrality"
+    OPTIMALITY = "optimality"
     BEYOND_TOLERANCE = "beyond_tolerance"
 
 
@@ -60,6 +70,7 @@ _IN_SWEEP = {
     Verdict.SOUND: Verdict.CORRECT,
     Verdict.IMPOSSIBLE: Verdict.FALSE_FEASIBLE,
     Verdict.WRONG_COST: Verdict.MISCLASSIFIED,
+    Verdict.WRONG_VALUES: Verdict.MISCLASSIFIED,
     Verdict.FALSE_UNBOUNDED: Verdict.FALSE_FEASIBLE,
 }
 _WRONG_IN_SWEEP = (

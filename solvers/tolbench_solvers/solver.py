@@ -73,6 +73,17 @@ class Solver(ABC):
     def tolerances(self) -> Tolerances:
         """The tolerances that govern a MIP, read from the handle."""
 
+    def tolerances_for(self, model: Model[float]) -> Tolerances:
+        """The tolerances that govern `model`. Override it if those of an LP are others."""
+        return self.tolerances()
+
+    def optimality_tolerance(self) -> float:
+        """The largest reduced cost that counts as zero. This is the loosest usual default."""
+        return 1e-6
+
+    def show_log(self) -> None:  # noqa: B027
+        """Let the handle write its log to stdout from now on, if it can."""
+
     @abstractmethod
     def run(self, model: Model[float]) -> Result:
         """Load and solve. Report "infeasible or unbounded" as unbounded: `solve` settles it."""

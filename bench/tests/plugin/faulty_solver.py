@@ -1,7 +1,7 @@
 """HiGHS as another package's plugin, with faults that the environment switches on.
 
-FAULT is `segfault`, `hang`, `print` or `raise`. It strikes the case with a = 0, ε = FAULT_EPS and
-lure C3, or every model if FAULT_EPS is not set.
+FAULT is `segfault`, `hang`, `print`, `raise` or `complain`. It strikes the case with a = 0,
+ε = FAULT_EPS and lure C3, or every model if FAULT_EPS is not set.
 """
 
 import ctypes
@@ -32,6 +32,9 @@ class Faulty(Highs):
             if fault == "hang":
                 ctypes.PyDLL(None).sleep(600)  # Holds the GIL, as a native solver may.
             if fault == "raise":
+                raise RuntimeError("injected")
+            if fault == "complain" and not self.setting.feas_tol:
+                os.write(1, b"Solving\nERROR: the basis is singular\n")
                 raise RuntimeError("injected")
             if fault == "print":
                 os.write(1, b"SOLVER NOISE\n")

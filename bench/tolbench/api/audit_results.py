@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from tolbench.exact.result import ExactStatus
-from tolbench.verdicts import AuditVerdict, Cause, Verdict
+from tolbench.explain.warnings import Topic
+from tolbench.verdicts import AuditVerdict, Cause, Exposure, Verdict
 from tolbench_solvers import Status
 
 
@@ -43,7 +44,7 @@ class SkippedSolver:
 
 @dataclass(frozen=True)
 class Suggestion:
-    """`sound_on` and `not_sound_on` name the re-runs; both are empty if there was no time."""
+    """A repair or setting. Only a confirmed one is offered, so `not_sound_on` is empty."""
 
     kind: str
     description: str
@@ -53,6 +54,27 @@ class Suggestion:
     not_sound_on: list[str]
     exact_status: ExactStatus
     exact_objective: float | None
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: Topic
+    message: str
+    rows: list[str]
+
+
+@dataclass(frozen=True)
+class SplitGap:
+    """`expression` is at most `below` when `below_when`, and at least `above` when `above_when`."""
+
+    expression: str
+    below: float
+    below_when: str
+    above: float
+    above_when: str
+    gap: float
+    safe_gap: float
+    rows: list[str]
 
 
 @dataclass(frozen=True)
@@ -73,3 +95,11 @@ class Audit:
     """No exactly feasible point has a better objective."""
     time_limit: float
     notes: list[str]
+    findings: list[Finding]
+    """Every wrong answer, warning and note, with the rows that it concerns."""
+    exposure: Exposure
+    splits: list[SplitGap]
+    variables: dict[str, int]
+    """How many there are of each kind."""
+    constraints: dict[str, int]
+    fixed_file: str | None

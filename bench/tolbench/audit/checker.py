@@ -8,12 +8,13 @@ from typing import Self, TypeVar
 
 from gmpy2 import mpq
 
-from tolbench.audit.findings import Judged
-from tolbench.audit.judge import LEAKED, judge_answer
-from tolbench.audit.violations import find_violations
+from tolbench.audit.findings import Gap, Judged
+from tolbench.audit.judge import Standard, judge_answer
+from tolbench.audit.splits import find_gaps
 from tolbench.exact.engine import complete_assignment, solve_exactly
 from tolbench.exact.points import is_point, nonzeros
 from tolbench.exact.rationals import ZERO
+from tolbench.exact.residuals import NO_TOLERANCE
 from tolbench.exact.result import UNKNOWN, ExactResult, ExactStatus
 from tolbench.runtime.pool import GRACE_SECONDS, Caller
 from tolbench.runtime.solve import Answer, solve_in_worker
@@ -25,6 +26,8 @@ from tolbench_solvers.model import INTEGRAL_KINDS, Feature
 T = TypeVar("T")
 R = TypeVar("R")
 
+_MOST_COMPUTATIONS = 8
+"""In one call to a worker."""
 _NONZEROS_A_SECOND = 10_000
 """A low estimate of how fast a worker loads a model and passes over it."""
 
@@ -50,6 +53,9 @@ class Checker:
     caller: Caller
     seconds: float
     steps: Steps = field(default_factory=Steps)
+    strict: bool = False
+    stated: tuple[Tolerances, ...] = ()
+    """The tolerances for which gaps must be safe."""
 
     @cached_property
     def _shared(self) -> object:
@@ -58,6 +64,15 @@ class Checker:
     @cached_property
     def _loading_seconds(self) -> float:
         return nonzeros(self.model) / _NONZEROS_A_SECOND
+
+    @cached_property
+    def gaps(self) -> list[Gap] | None:
+        """None if the search for them did not finish."""
+        return self.exactly(None, find_gaps, self.stated or (NO_TOLERANCE,), self.strict)
+
+    @property
+    def standard(self) -> Standard:
+        return Standard(self.seconds, self.strict, self.gaps or ())
 
     def of(self, model: Model[mpq]) -> Self:
         return replace(self, model=model)
@@ -75,12 +90,18 @@ class Checker:
 
     def solve(self, solver: str, setting: Setting, tolerances: Tolerances) -> Answer:
         return solve_in_worker(
-            self.caller, solver, setting, tolerances, self._shared, self._loading_seconds
+            self.caller,
+            solver,
+            setting,
+            tolerances,
+            self._shared,
+            self._loading_seconds,
+            read_log=True,
         )
 
     def exactly(self, fallback: T, function: Callable[..., T], *arguments: object) -> T:
         """`function(model, *arguments)`, or `fallback` if that overruns its time or crashes."""
-        timeout = self.seconds + 2 * GRACE_SECONDS + self._loading_seconds
+        timeout = _MOST_COMPUTATIONS * self.seconds + 2 * GRACE_SECONDS + 3 * self._loading_seconds
         try:
             return self.caller.call(function, self._shared, *arguments, timeout=timeout)
         except WorkerLost:
@@ -98,12 +119,12 @@ class Checker:
         completions = dict(zip(distinct, found, strict=True))
         reference = self._reference([*found, *filter(None, [known])], known, prove)
 
+        standard = self.standard
+
         def judge_one(pair: tuple[Answer, Hashable]) -> Judged:
             answer, completion = pair[0], completions.get(pair[1])
-            if answer.crashed:
-                return Judged(answer, Judgement(Verdict.CRASH), None, [])
-            unchecked = Judged(answer, Judgement(Verdict.UNDECIDED), completion, [])
-            return self.exactly(unchecked, _judge, answer, completion, reference, self.seconds)
+            unchecked = Judged(answer, Judgement(Verdict.UNDECIDED), completion)
+            return self.exactly(unchecked, judge_answer, answer, completion, reference, standard)
 
         return self.each(judge_one, list(zip(answers, keys, strict=True))), reference
 
@@ -137,17 +158,3 @@ class Checker:
             lambda start: self.exactly(so_far, solve_exactly, self.seconds, start), [best.point]
         )
         return reference
-
-
-def _judge(
-    model: Model[mpq],
-    answer: Answer,
-    completion: ExactResult | None,
-    reference: ExactResult,
-    seconds: float,
-) -> Judged:
-    result, violations = answer.result, []
-    judgement = judge_answer(model, result, answer.tolerances, completion, reference)
-    if judgement.verdict in LEAKED and result.values:
-        violations = find_violations(model, result.values, answer.tolerances, seconds)
-    return Judged(answer, judgement, completion, violations)

@@ -1,60 +1,78 @@
-"""Edits the rows of a model."""
+"""Edits a model one side of a row at a time. A two-sided row that is edited becomes two."""
 
 from collections.abc import Iterator
 from math import inf
 
 from gmpy2 import mpq
 
-from tolbench.audit.findings import Edit, Repair, Scope, Weakness, WeakRow
-from tolbench.audit.weak_rows import all_rows
+from tolbench.audit.findings import Edit, Repair
+from tolbench.exact.points import all_rows
 from tolbench.exact.ranges import RowSide, row_sides
-from tolbench_solvers import Model, Row
+from tolbench.exact.rationals import ZERO
+from tolbench_solvers import Row, Variable
 
 
 class Editor:
-    """Edits rows one side at a time; a two-sided row that is edited becomes two."""
+    """It starts from an earlier repair, and adds to its edits."""
 
-    def __init__(self, model: Model[mpq]) -> None:
-        self.model, self._rows = model, all_rows(model)
-        self._edits: dict[int, dict[int, RowSide]] = {}
-        self._made: list[Edit] = []
+    def __init__(self, earlier: Repair) -> None:
+        self.model, self.rows = earlier.model, all_rows(earlier.model)
+        self.variables, self.edits = list(self.model.variables), list(earlier.edits)
+        self._sides: dict[int, dict[int, RowSide]] = {}
+        self._added: list[Row[mpq]] = []
+        self._names = {row.name for row in self.rows} | {v.name for v in self.variables}
 
-    def half(self, switch: WeakRow) -> RowSide:
-        return self._halves(switch.row)[switch.sign]
+    def inequalities(self) -> Iterator[tuple[int, RowSide]]:
+        for place, row in enumerate(self.rows):
+            if row.lower != row.upper:
+                yield from ((place, side) for side in self._sides_of(place).values())
 
-    def put(self, switch: WeakRow, half: RowSide, value: mpq) -> None:
-        self._edits[switch.row] = self._halves(switch.row) | {switch.sign: half}
-        self._made.append(Edit(self._rows[switch.row].name, switch.kind, value))
+    def side(self, place: int, sign: int) -> RowSide:
+        return self._sides_of(place)[sign]
 
-    def _halves(self, index: int) -> dict[int, RowSide]:
-        return self._edits.get(index) or {half.sign: half for half in row_sides(self._rows[index])}
+    def put(self, place: int, side: RowSide, edit: Edit) -> None:
+        self._sides[place] = self._sides_of(place) | {side.sign: side}
+        self.edits.append(edit)
 
-    def _new_rows(self, index: int) -> Iterator[Row[mpq]]:
-        row = self._rows[index]
-        if index not in self._edits:
-            yield row
-            return
-        for terms, limit, sign in self._edits[index].values():
-            name = row.name + ("" if len(self._edits[index]) == 1 else "_up" if sign > 0 else "_lo")
-            kept = {j: sign * weight for j, weight in terms.items() if weight}
-            sides = (-inf, limit) if sign > 0 else (-limit, inf)
-            yield Row(name, tuple(kept), tuple(kept.values()), *sides)
+    def add_variable(self, variable: Variable[mpq]) -> int:
+        self.variables.append(variable._replace(name=self._unused(variable.name)))
+        return len(self.variables) - 1
 
-    def repair(self, kind: Weakness, scope: Scope) -> Repair | None:
-        if not self._made:
-            return None
+    def add_row(self, row: Row[mpq]) -> None:
+        self._added.append(row._replace(name=self._unused(row.name)))
+
+    def finish(self) -> Repair:
         model, plain = self.model, len(self.model.rows)
         changed = model._replace(
-            rows=tuple(row for index in range(plain) for row in self._new_rows(index)),
+            variables=tuple(self.variables),
+            costs=(*model.costs, *[ZERO] * (len(self.variables) - len(model.costs))),
+            rows=(*(row for place in range(plain) for row in self._new_rows(place)), *self._added),
             indicators=tuple(
                 indicator._replace(row=row)
-                for index, indicator in enumerate(model.indicators, plain)
-                for row in self._new_rows(index)
+                for place, indicator in enumerate(model.indicators, plain)
+                for row in self._new_rows(place)
             ),
         )
-        rows = [
-            (row, model.indicators[index - plain] if index >= plain else None)
-            for index in sorted(self._edits)
-            for row in self._new_rows(index)
-        ]
-        return Repair(kind, scope, edits=self._made, rows=rows, model=changed)
+        # A later edit of the same kind supersedes an earlier one.
+        return Repair(changed, tuple({(e.kind, e.name, e.switch): e for e in self.edits}.values()))
+
+    def _unused(self, name: str) -> str:
+        while name in self._names:
+            name += "_"
+        self._names.add(name)
+        return name
+
+    def _sides_of(self, place: int) -> dict[int, RowSide]:
+        return self._sides.get(place) or {side.sign: side for side in row_sides(self.rows[place])}
+
+    def _new_rows(self, place: int) -> Iterator[Row[mpq]]:
+        row = self.rows[place]
+        if place not in self._sides:
+            yield row
+            return
+        for terms, limit, sign in self._sides[place].values():
+            name = row.name
+            if len(self._sides[place]) > 1:
+                name = self._unused(name + ("_up" if sign > 0 else "_lo"))
+            sides = (-inf, limit) if sign > 0 else (-limit, inf)
+            yield Row(name, tuple(terms), tuple(sign * a for a in terms.values()), *sides)

@@ -1,17 +1,22 @@
 """What an audit finds, as data. `tolbench.explain` puts it into words."""
 
 from collections.abc import Mapping
-from enum import Enum, StrEnum, auto
+from enum import IntEnum, StrEnum, auto
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.exact.rationals import ZERO
+from tolbench.exact.rationals import ONE
 from tolbench.exact.residuals import Requirement
 from tolbench.exact.result import ExactResult
 from tolbench.runtime.solve import Answer
-from tolbench.verdicts import WRONG, AuditVerdict, Judgement, Verdict
-from tolbench_solvers import Indicator, Model, Parameter, Row
+from tolbench.verdicts import WRONG, AuditVerdict, Cause, Exposure, Judgement, Verdict
+from tolbench_solvers import Model
+from tolbench_solvers.formats.decimals import decimal_of
+from tolbench_solvers.setting import Parameter
+
+Expression = tuple[tuple[int, mpq], ...]
+"""Columns with their coefficients, of which the first is 1."""
 
 
 class SwitchValue(NamedTuple):
@@ -37,75 +42,171 @@ class Violation(NamedTuple):
     switch: SwitchValue | None = None
 
 
+class TinyTerm(NamedTuple):
+    """A coefficient so small that a solver drops it, or that its tolerance hides it."""
+
+    row: str
+    variable: str
+    coefficient: mpq
+
+
+class Limit(NamedTuple):
+    """One side of a row, as it stands while the binaries have certain values."""
+
+    row: int
+    """Its place among the rows and then the indicators."""
+    sign: int
+    """1 for the row's upper side, and -1 for its lower one."""
+    on: int | None
+    """The binary of the row that is 1; None if all are 0."""
+
+
+class Conflict(NamedTuple):
+    """A switched limit that the rest of the model misses by `shortfall`."""
+
+    name: str
+    limit: Limit
+    shortfall: mpq
+
+
+class Branch(NamedTuple):
+    """While `binary` is `value`, `limit` holds the expression to `end`."""
+
+    binary: int
+    value: int
+    end: mpq
+    limit: Limit
+    is_point: bool
+    others_off: tuple[int, ...] = ()
+    """Further binaries that must be 0, for the branch in which none of a choice is on."""
+
+
+class Gap(NamedTuple):
+    """Where binaries split an expression: it is at most `left.end`, or at least `right.end`."""
+
+    expression: Expression
+    left: Branch
+    right: Branch
+    width: mpq
+    safe: float
+    """The width that tolerance cannot cross."""
+
+    @property
+    def shifted(self) -> Branch:
+        """The end that holds the ε: never a single point, and else the longer number."""
+
+        def likeness(branch: Branch) -> tuple[bool, bool, int]:
+            return (
+                not branch.is_point,
+                branch.end != 0,
+                len(decimal_of(branch.end).as_tuple().digits),
+            )
+
+        return max(self.right, self.left, key=likeness)
+
+    @property
+    def threshold(self) -> mpq:
+        return (self.left if self.shifted is self.right else self.right).end
+
+    @property
+    def is_unsafe(self) -> bool:
+        return 0 < self.width < self.safe
+
+
+class Crossing(NamedTuple):
+    """The binaries claim one side of `gap`, and `value` lies on the other."""
+
+    gap: Gap
+    claims_left: bool
+    value: float
+
+
 class Judged(NamedTuple):
     answer: Answer
     judgement: Judgement
-    completion: ExactResult | None
+    completion: ExactResult | None = None
     """The best exact point with the answer's integers."""
-    violations: list[Violation]
+    violations: tuple[Violation, ...] = ()
+    crossings: tuple[Crossing, ...] = ()
+    conflicts: tuple[Conflict, ...] = ()
+    tiny_terms: tuple[TinyTerm, ...] = ()
+    values_hold: bool = True
+    """Whether an exactly feasible point lies near the values."""
+    rounded_rows: tuple[str, ...] | None = None
+    """If it is sound only for data within their rounding, the rows concerned."""
 
 
-class Weakness(StrEnum):
-    BIG_M = "big_m"
-    EPSILON = "epsilon"
-    NEAR_MISS = "near_miss"
+class ExposureSearch(NamedTuple):
+    """Each witness is a wrong answer that keeps to its solver's tolerances."""
+
+    witnesses: list[Judged]
+    finished: bool
 
 
-class WeakRow(NamedTuple):
-    """A weak spot on one side of a row. `row` counts through the rows, then the indicators.
+class SmallM(NamedTuple):
+    """Switched-off rows that still limit the optimum, which is `objective` without them."""
 
-    `big_m`: `slack` can pass while `column` is `state`, which should hold the row shut.
-    `epsilon`: while `column` is `state`, the row stops `eps` short of a round number.
-    `near_miss`: an integer point breaks the row by only `eps`.
-    """
-
-    kind: Weakness
-    row: int
-    sign: int
-    slack: mpq
-    column: int | None = None
-    state: int = 0
-    eps: mpq = ZERO
+    rows: tuple[str, ...]
+    binary: str
+    m: mpq
+    objective: mpq
 
 
-class Scope(Enum):
-    """Which solutions a repair is known to keep, from the most to the fewest."""
+class Scope(IntEnum):
+    """What a repair keeps, from the most to the least."""
 
-    EVERY_FEASIBLE = auto()
-    EVERY_OPTIMAL = auto()
-    THE_BEST_FOUND = auto()
+    ANY_DATA = auto()
+    THIS_DATA = auto()
+    THE_OPTIMA = auto()
     OUTSIDE_THE_GAPS = auto()
 
 
-class Edit(NamedTuple):
-    """The new M, the new ε, or the common step that `row` is divided by."""
+class EditKind(StrEnum):
+    SMALLER_M = "big_m"
+    STAGED_M = "staged"
+    WHOLE_STEP = "whole_step"
+    SCALED_ROW = "rescale"
+    SCALED_OBJECTIVE = "rescale_objective"
+    WIDER_GAP = "epsilon"
+    SEMI_BOUND = "semi_bound"
 
-    row: str
-    mends: Weakness
+
+class Edit(NamedTuple):
+    """`value` is the new M, unit, step, factor, gap or bound of the row or variable `name`."""
+
+    kind: EditKind
+    name: str
     value: mpq
+    scope: Scope = Scope.ANY_DATA
+    switch: tuple[int, int] | None = None
+    """A binary, and the value of it that the edit restricts further."""
 
 
 class Repair(NamedTuple):
-    kind: Weakness
-    scope: Scope
-    edits: list[Edit]
-    rows: list[tuple[Row[mpq], Indicator[mpq] | None]]
-    """The changed rows, each with the indicator that it belongs to."""
     model: Model[mpq]
-    follows_smaller_ms: bool = False
+    edits: tuple[Edit, ...] = ()
+
+    @property
+    def scope(self) -> Scope:
+        return max((edit.scope for edit in self.edits), default=Scope.ANY_DATA)
+
+    @property
+    def objective_factor(self) -> mpq:
+        return next((e.value for e in self.edits if e.kind is EditKind.SCALED_OBJECTIVE), ONE)
 
 
 class SettingChange(NamedTuple):
-    """`parameters` is empty if no setting that was tried put the solver right."""
-
     solver: str
     parameters: Mapping[str, Parameter]
 
 
-class TestedFix(NamedTuple):
+class ConfirmedFix(NamedTuple):
+    """Every re-run was sound, and no witness was found against it."""
+
     change: Repair | SettingChange
     reruns: list[Judged]
     reference: ExactResult
+    search_finished: bool
 
 
 class Findings(NamedTuple):
@@ -113,9 +214,25 @@ class Findings(NamedTuple):
     runs: list[Judged]
     reference: ExactResult
     """The best that exact arithmetic knows of the optimum."""
-    weak_rows: list[WeakRow] | None
-    """Those that no answer broke; None if the search did not finish."""
-    fixes: list[TestedFix]
+    gaps: list[Gap] | None
+    """The tightest first; None if the search for them did not finish."""
+    search: ExposureSearch
+    small_ms: list[SmallM]
+    fixes: list[ConfirmedFix]
+    fixes_cut_short: bool = False
+
+    @property
+    def wrong(self) -> list[Judged]:
+        return [run for run in self.runs if run.judgement.verdict in WRONG]
+
+    @property
+    def failed(self) -> list[Judged]:
+        """The runs that a fix must mend."""
+        return [run for run in self.runs if run.judgement.verdict in (*WRONG, Verdict.SOLVER_ERROR)]
+
+    @property
+    def unsafe_gaps(self) -> list[Gap]:
+        return [gap for gap in self.gaps or () if gap.is_unsafe]
 
     @property
     def verdict(self) -> AuditVerdict:
@@ -124,3 +241,13 @@ class Findings(NamedTuple):
             return AuditVerdict.WRONG
         checked = Verdict.SOUND in verdicts and Verdict.UNDECIDED not in verdicts
         return AuditVerdict.SOUND if checked else AuditVerdict.UNDECIDED
+
+    @property
+    def exposure(self) -> Exposure:
+        """A real answer that is wrong within tolerance is a witness too."""
+        excused = (
+            run.judgement.cause not in (Cause.NONE, Cause.BEYOND_TOLERANCE) for run in self.wrong
+        )
+        if self.search.witnesses or any(excused):
+            return Exposure.EXPOSED
+        return Exposure.NONE_FOUND if self.search.finished else Exposure.UNKNOWN

@@ -1,69 +1,87 @@
-"""Changes to a model's rows that put its switches out of tolerance's reach."""
+"""The repairs that an audit tries, from those that hold for any data to those that change most."""
 
-from collections.abc import Mapping
-from math import floor
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.audit.editor import Editor
-from tolbench.audit.findings import Repair, Scope, Weakness, WeakRow
-from tolbench.audit.smallest_m import smallest_ms
-from tolbench.audit.weak_rows import weak_rows
-from tolbench.exact.points import common_step
-from tolbench.exact.ranges import RowSide
-from tolbench.exact.rationals import ZERO, round_up
+from tolbench.audit.big_m import smaller_ms, staged_ms
+from tolbench.audit.findings import Gap, Judged, Repair, Scope
+from tolbench.audit.scaling import power_of_ten, scaled_objective, scaled_rows, whole_steps
+from tolbench.audit.wider_gaps import wider_gaps
+from tolbench.exact.points import all_rows, objective_row
+from tolbench.exact.ranges import declared_ranges, implied_ranges
+from tolbench.exact.rationals import ONE
+from tolbench.exact.residuals import Requirement
 from tolbench.exact.result import ExactResult
-from tolbench_solvers import Kind, Model, Tolerances
+from tolbench.verdicts import Cause
+from tolbench_solvers import Model, Tolerances
 
-_EPS_MARGIN = 4
-
-
-def repairs(
-    model: Model[mpq],
-    tolerances: Tolerances,
-    implicated: Mapping[str, float],
-    reference: ExactResult,
-    seconds: float,
-) -> list[Repair]:
-    """Smaller Ms first. The ε repair builds on them, since the slack to clear shrinks with M.
-
-    `implicated` maps each row that a wrong answer broke to by how much.
-    """
-    switches, leaked = weak_rows(model, tolerances, implicated), max(implicated.values(), default=0)
-    tightened = smallest_ms(model, switches, tolerances, reference, leaked, seconds)
-    base = tightened.model if tightened else model
-    widened = _safe_gaps(base, weak_rows(base, tolerances, implicated))
-    if widened and tightened:
-        widened = widened._replace(follows_smaller_ms=True)
-    return [repair for repair in (tightened, widened) if repair]
+_MARGIN = 100
+_LARGEST_FACTOR = 1e9
 
 
-def _safe_gaps(model: Model[mpq], switches: list[WeakRow]) -> Repair | None:
-    editor, equivalent = Editor(model), True
-    for switch in switches:
-        terms, limit, sign = editor.half(switch)
-        if switch.kind is Weakness.NEAR_MISS and (step := common_step(model, terms)):
-            scaled = RowSide(
-                {j: c / step for j, c in terms.items()}, mpq(floor(limit / step)), sign
-            )
-            if scaled != (terms, limit, sign):
-                editor.put(switch, scaled, step)
-        elif switch.kind is Weakness.EPSILON:
-            binaries = [j for j in terms if model.variables[j].kind is Kind.BINARY]
-            on = switch.column if switch.state and switch.column in binaries else None
-            in_force = limit - (ZERO if on is None else terms[on])
-            step = common_step(model, {j: c for j, c in terms.items() if j not in binaries})
-            if step and step > _EPS_MARGIN * switch.slack and len(binaries) <= 1:
-                shift = in_force - floor(in_force / step) * step
-            else:
-                equivalent = False
-                safe = round_up(float(_EPS_MARGIN * max(switch.slack, switch.eps)), 1)
-                shift = mpq(repr(safe)) - switch.eps
-            if on is None:
-                # The other states keep their limits.
-                terms, limit = terms | {j: terms[j] - shift for j in binaries}, limit - shift
-            else:
-                terms = terms | {on: terms[on] + shift}
-            editor.put(switch, RowSide(terms, limit, sign), switch.eps + shift)
-    scope = Scope.EVERY_FEASIBLE if equivalent else Scope.OUTSIDE_THE_GAPS
-    return editor.repair(Weakness.EPSILON, scope)
+class Recipe(Enum):
+    DECLARED_BOUNDS = auto()
+    RESCALED = auto()
+    STAGED = auto()
+    IMPLIED_BOUNDS = auto()
+    OPTIMAL_BOUNDS = auto()
+    WIDER_GAPS = auto()
+    OPTIMAL_BOUNDS_AND_WIDER_GAPS = auto()
+
+
+class Evidence(NamedTuple):
+    """The wrong answers and witnesses so far, and the unsafe gaps."""
+
+    answers: Sequence[Judged]
+    gaps: Sequence[Gap]
+    stated: Sequence[Tolerances]
+    reference: ExactResult
+    strict: bool
+
+
+def make_repair(model: Model[mpq], recipe: Recipe, evidence: Evidence) -> Repair:
+    rows, answers = all_rows(model), evidence.answers
+    conflicts = [conflict for judged in answers for conflict in judged.conflicts]
+    blamed = {violation.name for judged in answers for violation in judged.violations}
+    blamed |= {conflict.name for conflict in conflicts}
+    blamed |= {
+        rows[branch.limit.row].name for gap in evidence.gaps for branch in (gap.left, gap.right)
+    }
+    fraction = mpq(max(tolerances.integrality for tolerances in evidence.stated))
+
+    repair = whole_steps(Repair(model), blamed)
+    repair = smaller_ms(repair, declared_ranges(model), Scope.ANY_DATA, fraction, blamed)
+    if recipe is Recipe.RESCALED:
+        repair = scaled_rows(repair, _row_factors(answers))
+    elif recipe is Recipe.STAGED:
+        # A staged row no longer shows its split, so nothing would check that the gap holds.
+        repair = repair if evidence.gaps else staged_ms(repair, fraction)
+    elif recipe is not Recipe.DECLARED_BOUNDS:
+        repair = smaller_ms(repair, implied_ranges(model), Scope.THIS_DATA, fraction, blamed)
+    best = evidence.reference.objective
+    if recipe in (Recipe.OPTIMAL_BOUNDS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS) and best is not None:
+        as_good = model._replace(rows=(*model.rows, objective_row(model, best)))
+        repair = smaller_ms(repair, implied_ranges(as_good), Scope.THE_OPTIMA, fraction, blamed)
+    if recipe in (Recipe.WIDER_GAPS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS):
+        repair = wider_gaps(repair, evidence.stated, conflicts, evidence.strict)
+    if any(judged.judgement.cause is Cause.OPTIMALITY for judged in answers):
+        repair = scaled_objective(repair)
+    return repair
+
+
+def _row_factors(answers: Sequence[Judged]) -> dict[str, mpq]:
+    """Rows that fail together are scaled alike, or the error would move to the next of them."""
+    factors: dict[str, mpq] = {}
+    for judged in answers:
+        needs = {
+            v.name: mpq(min(_MARGIN * v.tolerance / v.amount, _LARGEST_FACTOR))
+            for v in judged.violations
+            if v.kind in (Requirement.ROW, Requirement.INDICATOR) and 0 < v.amount <= v.tolerance
+        }
+        needs |= {term.row: 1 / abs(term.coefficient) for term in judged.tiny_terms}
+        for name in needs:
+            factors[name] = max(factors.get(name, ONE), power_of_ten(max(needs.values())))
+    return factors

@@ -1,21 +1,22 @@
 """An audit: a model and a list of answers in, findings out."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import product
 
 from gmpy2 import mpq
 
 from tolbench import defaults
 from tolbench.audit.checker import Checker
-from tolbench.audit.findings import Findings, WeakRow
-from tolbench.audit.suggestions import suggest
-from tolbench.audit.weak_rows import all_rows, weak_rows
+from tolbench.audit.exposure import loosest
+from tolbench.audit.findings import Findings, SmallM
+from tolbench.audit.small_m import find_small_ms
+from tolbench.audit.suggestions import search_for_witnesses, with_fixes
 from tolbench.exact.points import nonzeros
 from tolbench.exact.rationals import tidy
 from tolbench.runtime.discovery import SolverInfo
 from tolbench.runtime.solve import Answer
-from tolbench.verdicts import AuditVerdict
-from tolbench_solvers import Model, Setting, Tolerances, Unsupported
+from tolbench_solvers import Model, Setting, Unsupported
 
 
 def usual_seconds(model: Model[mpq]) -> float:
@@ -44,24 +45,20 @@ def collect_answers(
 def audit_answers(
     checker: Checker, answers: Sequence[Answer], solvers: Sequence[SolverInfo]
 ) -> Findings:
-    """Judge `answers`, wherever they came from. Fixes are tested on `solvers`."""
+    """Judge `answers`, wherever they came from. `solvers` search for witnesses and test fixes."""
+    solvers = [info for info in solvers if not info.unavailable]
+    stated = [(answer.solver, answer.tolerances) for answer in answers]
+    stated = stated or [(info.name, t) for info in solvers if (t := info.tolerances.get("default"))]
+    checker = replace(checker, stated=tuple(tolerances for _, tolerances in loosest(stated)))
     runs, reference = checker.judge(answers)
-    stated = [answer.tolerances for answer in answers]
-    tolerances = _loosest(stated + [t for info in solvers for t in info.tolerances.values()])
-    model, broken = checker.model, {v.name for run in runs for v in run.violations}
-    weak: list[WeakRow] | None = checker.exactly(None, weak_rows, tolerances)
-    if weak:
-        rows = all_rows(model)
-        weak = [spot for spot in weak if rows[spot.row].name not in broken]
-    findings = Findings(model, runs, reference, weak_rows=weak, fixes=[])
-    if findings.verdict is AuditVerdict.WRONG or weak:
-        return findings._replace(fixes=suggest(checker, runs, reference, solvers, tolerances))
-    return findings
-
-
-def _loosest(stated: Sequence[Tolerances]) -> Tolerances:
-    return Tolerances(
-        max(tolerances.row for tolerances in stated),
-        max(tolerances.integrality for tolerances in stated),
-        any(tolerances.relative for tolerances in stated),
+    none: list[SmallM] = []
+    findings = Findings(
+        model=checker.model,
+        runs=runs,
+        reference=reference,
+        gaps=checker.gaps,
+        search=search_for_witnesses(checker, stated, reference, solvers),
+        small_ms=checker.exactly(none, find_small_ms, reference, checker.seconds),
+        fixes=[],
     )
+    return with_fixes(checker, findings, stated, solvers)

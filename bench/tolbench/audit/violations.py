@@ -1,72 +1,130 @@
-"""Which rows let a wrong answer through."""
+"""Which rows let a wrong answer through.
 
-from collections.abc import Iterator, Sequence
+The certificate of the exact LP weighs each row, and a row's weight times its violation is its share
+of the error. Mere noise breaks other rows too, but they have no share.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from math import inf
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.audit.findings import SwitchValue, Violation
+from tolbench.audit.findings import Conflict, Limit, SwitchValue, TinyTerm, Violation
+from tolbench.exact.certificate import Bound
 from tolbench.exact.engine import shadow_prices
-from tolbench.exact.points import (
-    Point,
-    fix_integers,
-    rounded_point,
-    settle_either_ors,
-)
+from tolbench.exact.points import Point, all_rows, rounded_point
 from tolbench.exact.rationals import ONE, ZERO
 from tolbench.exact.residuals import Requirement, Residual, residuals, row_residual
+from tolbench.exact.result import Prices
 from tolbench_solvers import Kind, Model, Row, Tolerances
-from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
+from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS, Feature
 
 _MOST_NAMED = 3
+_MOST_KEPT = 5000
 _LEAST_SHARE = mpq(1, 100)
+_TINY_COEFFICIENT = mpq(1, 10**4)
+
+
+class Blame(NamedTuple):
+    violations: tuple[Violation, ...]
+    conflicts: tuple[Conflict, ...]
+    tiny_terms: tuple[TinyTerm, ...]
 
 
 def find_violations(
-    model: Model[mpq], values: Sequence[float], tolerances: Tolerances, seconds: float
-) -> list[Violation]:
-    """The broken rows that the wrong answer depends on; mere noise breaks others too.
-
-    The certificate of the exact completion weighs each row, and a row's weight times its violation
-    is its share of the error.
-    """
-    point = rounded_point(model, values)
-    fixed = settle_either_ors(fix_integers(model, point), point)
+    model: Model[mpq],
+    lp: Model[mpq],
+    values: Sequence[float],
+    tolerances: Tolerances,
+    also: Collection[str],
+    seconds: float,
+) -> Blame:
+    """`lp` is the model with the answer's choices fixed. The rows named in `also` are kept too."""
+    point, also = rounded_point(model, values), set(also)
     bounds = [
-        Row(f"bound of {v.name}", (j,), (ONE,), v.lower, v.upper)
-        if v.kind not in SEMI_KINDS
-        else Row("", (), ())
+        Row(
+            f"bound of {v.name}",
+            (j,),
+            (ONE,),
+            *((-inf, inf) if v.kind in SEMI_KINDS else (v.lower, v.upper)),
+        )
         for j, v in enumerate(model.variables)
     ]
-    rows = [*fixed.rows, *bounds]
-    prices = shadow_prices(fixed, seconds)
-    weights = [*prices[0], *prices[1]] if prices else [ZERO] * len(rows)
+    rows, prices = [*lp.rows, *bounds], shadow_prices(lp, seconds)
+    weights = [*prices.rows, *prices.columns] if prices else [ZERO] * len(rows)
+    are_bounds = set(map(id, bounds))
+    guards = {id(i.row): i.switch for i in model.indicators}
     broken = [
         (abs(weight) * residual.violation, row, residual)
         for row, weight in zip(rows, weights, strict=True)
-        if (residual := row_residual(row, point, tolerances))
+        if (residual := row_residual(row, point, tolerances, is_indicator=id(row) in guards))
     ]
     broken.sort(key=lambda entry: (entry[0], entry[2].excess), reverse=True)
-    either_ors = list(_broken_either_ors(model, point, tolerances))
+    violations = list(_broken_either_ors(model, point, tolerances))
+    if violations:
+        broken = [entry for entry in broken if entry[2].excess > 1]
     least_share = broken[0][0] * _LEAST_SHARE if broken else ZERO
-    violations = [
-        _describe(model, row, residual, values, point)
-        for share, row, residual in broken[:_MOST_NAMED]
-        if share >= least_share and (residual.violation > residual.noise or not either_ors)
-    ]
-    return (either_ors + violations)[:_MOST_NAMED]
+    for place, (share, row, residual) in enumerate(broken[:_MOST_KEPT]):
+        unweighed = not least_share and not place and not violations
+        if row.name in also or (least_share and share >= least_share) or unweighed:
+            if id(row) in are_bounds:
+                residual = residual._replace(kind=Requirement.BOUND)
+            violations.append(_describe(model, row, residual, values, point, guards.get(id(row))))
+    weighed = [row for row, weight in zip(lp.rows, weights, strict=False) if weight]
+    if any(v.switch and v.switch.leaks for v in violations):
+        weighed = []
+    return Blame(
+        tuple(violations),
+        tuple(_conflicts(model, lp, prices, point) if prices else ()),
+        tiny_terms(model, weighed, _TINY_COEFFICIENT),
+    )
+
+
+def tiny_terms(model: Model[mpq], rows: Iterable[Row[mpq]], most: Bound) -> tuple[TinyTerm, ...]:
+    """A binary's small coefficient is a gap, and is left out."""
+    return tuple(
+        TinyTerm(row.name, model.variables[j].name, a)
+        for row in rows
+        for j, a in zip(row.columns, row.coefficients, strict=True)
+        if abs(a) <= most and model.variables[j].kind is not Kind.BINARY
+    )
 
 
 def _broken_either_ors(
     model: Model[mpq], point: Point, tolerances: Tolerances
 ) -> Iterator[Violation]:
-    semis = {v.name for v in model.variables if v.kind in SEMI_KINDS}
-    for r in residuals(model, point, tolerances):
-        if r.kind is Requirement.SOS or (r.kind is Requirement.BOUND and r.name in semis):
-            yield Violation(r.kind, r.name, float(r.violation), float(r.tolerance))
+    if model.features() - {Feature.INDICATOR}:
+        for r in residuals(model._replace(rows=(), indicators=()), point, tolerances):
+            if r.kind in (Requirement.SOS, Requirement.SEMI):
+                yield Violation(r.kind, r.name, float(r.violation), float(r.tolerance))
+
+
+def _conflicts(
+    model: Model[mpq], lp: Model[mpq], prices: Prices, point: Point
+) -> Iterator[Conflict]:
+    """The switched rows that take part in a proof of infeasibility."""
+    places = {id(row): place for place, row in enumerate(all_rows(model))}
+    for row, weight in zip(lp.rows, prices.rows, strict=True):
+        if weight and prices.infeasibility:
+            binaries = [j for j in row.columns if model.variables[j].kind is Kind.BINARY]
+            place, on = places[id(row)], [j for j in binaries if point[j]]
+            if (
+                (binaries or place >= len(model.rows))
+                and len(binaries) < len(row.columns)
+                and len(on) < 2
+            ):
+                limit = Limit(place, -1 if weight > 0 else 1, on[0] if on else None)
+                yield Conflict(row.name, limit, prices.infeasibility / abs(weight))
 
 
 def _describe(
-    model: Model[mpq], row: Row[mpq], residual: Residual, values: Sequence[float], point: Point
+    model: Model[mpq],
+    row: Row[mpq],
+    residual: Residual,
+    values: Sequence[float],
+    point: Point,
+    guard: int | None,
 ) -> Violation:
     variables, amount = model.variables, float(residual.violation)
     weights = dict(zip(row.columns, row.coefficients, strict=True))
@@ -77,15 +135,13 @@ def _describe(
         # With exact integers, the switch is a binary, and one that is on if any is.
         binaries = [j for j in integers if variables[j].kind is Kind.BINARY]
         switch = max(binaries, key=lambda j: (point[j], abs(weights[j])), default=None)
-    if switch is None:
-        guards = (i.switch for i in model.indicators if i.row is row)
-        switch = next(guards, None)
+    switch = guard if switch is None else switch
     others = [j for j in row.columns if j != switch]
-    others = sorted(others, key=lambda j: -abs(weights[j] * point[j]))[:_MOST_NAMED]
-    shown = [j for j in others if point[j]]
-    shown = shown or [j for j in others if variables[j].kind is not Kind.BINARY]
+    largest = sorted(others, key=lambda j: -abs(weights[j] * point[j]))[:_MOST_NAMED]
+    shown = [j for j in largest if point[j]]
+    shown = shown or [j for j in largest if variables[j].kind is not Kind.BINARY]
     named = tuple((variables[j].name, float(point[j])) for j in shown)
-    violation = Violation(Requirement.ROW, row.name, amount, float(residual.tolerance), named)
+    violation = Violation(residual.kind, row.name, amount, float(residual.tolerance), named)
     if switch is None:
         return violation
     return violation._replace(

@@ -94,24 +94,49 @@ def advise(
     metavar="SECONDS",
     help=f"For each solve and each exact computation [{defaults.AUDIT_SECONDS:g}; more if large].",
 )
+@click.option("--strict", is_flag=True, help="Judge the numbers as written, even rounded ones.")
+@click.option(
+    "--fail-on",
+    type=click.Choice(["wrong", "exposed"], case_sensitive=False),
+    default="wrong",
+    show_default=True,
+    help="With exposed, also exit 1 if a solver could get the model wrong within its tolerances.",
+)
+@click.option("--fix", metavar="OUT", help="Write the repaired model to this .lp or .mps file.")
 @click.option("--repro", metavar="DIR", help="Write a reproducer for each wrong answer here.")
 @options.as_json
 def audit(
-    file: str, solvers: tuple[str, ...], time_limit: float | None, repro: str | None, as_json: bool
+    file: str,
+    solvers: tuple[str, ...],
+    time_limit: float | None,
+    strict: bool,
+    fail_on: str,
+    fix: str | None,
+    repro: str | None,
+    as_json: bool,
 ) -> None:
-    """Check whether tolerance changes the answer to an LP or MPS model.
+    """Check whether tolerance changes, or could change, the answer to an LP or MPS model.
 
-    Exits 1 only for an answer that is proven wrong.
+    Exits 1 for an answer that is proven wrong.
     """
     from tolbench.cli.audit_text import print_audit
     from tolbench.cli.terminal import print_json, progress_bar
 
     with progress_bar("Auditing", after_seconds=3) as progress:
         result = tolbench.audit_file(
-            file, solvers=solvers, time_limit=time_limit, repro=repro, progress=progress
+            file,
+            solvers=solvers,
+            time_limit=time_limit,
+            repro=repro,
+            strict=strict,
+            fix=fix,
+            progress=progress,
         )
-    (print_json if as_json else print_audit)(result)
-    sys.exit(int(result.verdict == "wrong"))
+    if as_json:
+        print_json(result)
+    else:
+        print_audit(result, wanted_a_fix=fix is not None)
+    sys.exit(int(result.verdict == "wrong" or fail_on == "exposed" == result.exposure))
 
 
 COMMANDS = (advise, audit)

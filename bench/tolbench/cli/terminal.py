@@ -1,7 +1,9 @@
 """Tables, JSON and the progress bar."""
 
 import json
+import shutil
 import sys
+import textwrap
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -19,6 +21,20 @@ from rich.text import Text
 def say(text: str = "") -> None:
     """Print `text` with control characters made visible, since names come from users' files."""
     click.echo("".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text))
+
+
+def say_wrapped(text: str, indent: str = "", hanging: str = "") -> None:
+    """Only a terminal gets line breaks, so that a log can be searched for a sentence."""
+    if sys.stdout.isatty():
+        width = min(shutil.get_terminal_size().columns, 100)
+        options: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
+        say(
+            textwrap.fill(
+                text, width, initial_indent=indent, subsequent_indent=indent + hanging, **options
+            )
+        )
+    else:
+        say(indent + text)
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]], left: int = 1) -> None:

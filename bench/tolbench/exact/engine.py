@@ -17,6 +17,7 @@ from tolbench.exact.certificate import (
     Lp,
     Optimal,
     Unbounded,
+    lower_bound,
     reduced_costs,
 )
 from tolbench.exact.deadline import OutOfTime
@@ -31,7 +32,7 @@ from tolbench.exact.points import (
 )
 from tolbench.exact.rationals import ZERO
 from tolbench.exact.residuals import objective_value
-from tolbench.exact.result import UNKNOWN, ExactResult, ExactStatus
+from tolbench.exact.result import UNKNOWN, ExactResult, ExactStatus, Prices
 from tolbench.exact.z3_engine import solve_with_z3
 from tolbench_solvers import Kind, Model
 
@@ -80,16 +81,16 @@ def complete_assignment(model: Model[mpq], values: Sequence[float], seconds: flo
     return solve_exactly(fixed, deadline - monotonic())
 
 
-def shadow_prices(
-    lp_model: Model[mpq], seconds: float
-) -> tuple[Sequence[mpq], Sequence[mpq]] | None:
-    """The weight of each row, and each column's bound, in the LP's certificate."""
+def shadow_prices(lp_model: Model[mpq], seconds: float) -> Prices | None:
+    """None if the LP is unbounded or undecided."""
     with suppress(OutOfTime):
         lp, certificate = _certify(lp_model, monotonic() + seconds)
         if isinstance(certificate, Infeasible):
             lp = lp._replace(costs=[ZERO] * len(lp.costs))
         if isinstance(certificate, Optimal | Infeasible):
-            return certificate.multipliers, reduced_costs(lp, certificate.multipliers)
+            y = certificate.multipliers
+            infeasibility = lower_bound(lp, y) if isinstance(certificate, Infeasible) else None
+            return Prices(y, reduced_costs(lp, y), infeasibility)
     return None
 
 

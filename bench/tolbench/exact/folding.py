@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from tolbench.exact.certificate import Bound, Lp, reduced_costs
-from tolbench.exact.rationals import ONE, ZERO
+from tolbench.exact.rationals import ONE, ZERO, moved
 from tolbench_solvers import Row
 
 _MOST_PASSES = 4
@@ -65,7 +65,7 @@ class Folded:
                     constant += a * mpq(self._lower[j])
                 elif a:
                     terms[j] = a
-            lower, upper = _less(lower, constant), _less(upper, constant)
+            lower, upper = moved(lower, -constant), moved(upper, -constant)
             row = Row("", tuple(terms), tuple(terms.values()), lower, upper)
         if lower > upper:
             self._record_conflict(index, ZERO)
@@ -119,10 +119,6 @@ class Folded:
                 for j, a in zip(row.columns, row.coefficients, strict=True):
                     costs[j] -= y * a
         return multipliers
-
-
-def _less(side: Bound, constant: mpq) -> Bound:
-    return side if not constant or abs(side) == inf else mpq(side) - constant
 
 
 def _over(side: Bound, a: mpq) -> Bound:

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from tolbench.exact.rationals import ZERO
 from tolbench.exact.residuals import NO_TOLERANCE, objective_value, residuals, sos_windows
 from tolbench_solvers import Kind, Model, Row, Variable
-from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
+from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS, N
 
 Point = tuple[mpq, ...]
 
@@ -109,5 +109,9 @@ def settle_either_ors(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
 
 
 def nonzeros(model: Model[Any]) -> int:
-    rows = (*model.rows, *(indicator.row for indicator in model.indicators))
-    return sum([len(row.columns) for row in rows])
+    return sum([len(row.columns) for row in all_rows(model)])
+
+
+def all_rows(model: Model[N]) -> list[Row[N]]:
+    """The plain rows, and then those of the indicators."""
+    return [*model.rows, *(indicator.row for indicator in model.indicators)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from tolbench.exact.rationals import ZERO, double_at_least, double_at_most
-from tolbench_solvers import Model, Row
+from tolbench_solvers import Kind, Model, Row
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
 
 _PASSES = 6
@@ -48,13 +48,19 @@ def largest(terms: Iterable[tuple[int, mpq]], ranges: Sequence[Range]) -> mpq | 
     return total
 
 
-def implied_ranges(model: Model[mpq]) -> list[Range]:
+def declared_ranges(model: Model[mpq]) -> list[Range]:
     ranges = []
     for _, lower, upper, kind in model.variables:
         if kind in SEMI_KINDS:
             lower, upper = min(lower, 0.0), max(upper, 0.0)
         ranges.append(Range(*(None if abs(end) == inf else mpq(end) for end in (lower, upper))))
-    integral = [variable.kind in INTEGRAL_KINDS for variable in model.variables]
+    return ranges
+
+
+def implied_ranges(model: Model[mpq]) -> list[Range]:
+    ranges = declared_ranges(model)
+    # A binary is not rounded: an M should hold even for a branch that this data rules out.
+    integral = [variable.kind in INTEGRAL_KINDS - {Kind.BINARY} for variable in model.variables]
     sides = [half for row in model.rows for half in row_sides(row)]
     for _ in range(_PASSES):
         before = list(ranges)

@@ -5,6 +5,8 @@ from math import inf, nextafter
 
 from gmpy2 import mpq
 
+from tolbench_solvers.formats.decimals import decimal_of
+
 ZERO = mpq(0)
 ONE = mpq(1)
 ROUNDOFF = mpq(1, 2**53)
@@ -29,3 +31,18 @@ def round_up(value: float, digits: int) -> float:
 def tidy(value: float, digits: int = 15) -> float:
     """`value` without arithmetic noise: 1e-3 * 1e-6 becomes 1e-9."""
     return float(f"{value:.{digits}g}")
+
+
+def moved(bound: mpq | float, by: mpq) -> mpq | float:
+    """`bound + by`, where a missing bound stays missing."""
+    return bound if not by or abs(bound) == inf else mpq(bound) + by
+
+
+def short_at_least(value: mpq, digits: int) -> mpq:
+    """`value` if it is a short decimal, and otherwise the next one of `digits` digits."""
+    written = decimal_of(value)
+    return (
+        value
+        if len(written.as_tuple().digits) <= 12
+        else mpq(repr(round_up(double_at_least(value), digits)))
+    )

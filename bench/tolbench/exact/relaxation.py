@@ -12,6 +12,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from tolbench.exact.certificate import Bound, Lp, dot
+from tolbench.exact.points import all_rows
 from tolbench.exact.rationals import ZERO, double_at_least, double_at_most
 from tolbench.exact.residuals import sos_windows
 from tolbench.exact.safe_bounds import Box
@@ -40,7 +41,7 @@ class Relaxation:
         for j in np.flatnonzero(self.integral).tolist():
             self._lower[j], self._upper[j] = _whole(self._lower[j], self._upper[j])
         self.root = Box(doubles(map(_down, self._lower)), doubles(map(_up, self._upper)))
-        rows = [*model.rows, *(indicator.row for indicator in model.indicators)]
+        rows = all_rows(model)
         self.matrix, self.costs = Matrix.of(rows, len(variables)), doubles(model.costs)
         self._sides = Box(doubles(r.lower for r in rows), doubles(r.upper for r in rows))
         self._switches = np.array([indicator.switch for indicator in model.indicators], int)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from enum import StrEnum
-from math import fsum
+from math import fsum, inf
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
@@ -20,6 +20,7 @@ class Requirement(StrEnum):
     BOUND = "bound"
     INTEGRALITY = "integrality"
     INDICATOR = "indicator"
+    SEMI = "semi-continuous"
     SOS = "sos"
 
 
@@ -49,8 +50,13 @@ def residuals(model: Model[Any], point: Sequence[mpq], tolerances: Tolerances) -
             outside = Residual(
                 Requirement.BOUND, name, abs(value - side), _allowed(value, side, tolerances)
             )
-            if kind in SEMI_KINDS and abs(value) < outside.violation:
-                outside = Residual(Requirement.BOUND, name, abs(value), _zero_tolerance(tolerances))
+            if kind in SEMI_KINDS and (abs(value) < abs(side) or side * value <= 0):
+                # Solvers switch it with a binary, for which its bound is the big M.
+                size = max([ONE, *(abs(mpq(end)) for end in (lower, upper) if abs(end) != inf)])
+                allowed = outside.tolerance + size * mpq(tolerances.integrality)
+                outside = Residual(
+                    Requirement.SEMI, name, min(abs(value), outside.violation), allowed
+                )
             if outside.violation:
                 found.append(outside)
         if value.denominator != 1 and kind in INTEGRAL_KINDS:
@@ -64,10 +70,10 @@ def residuals(model: Model[Any], point: Sequence[mpq], tolerances: Tolerances) -
         if residual := row_residual(row, point, tolerances):
             found.append(residual)
     for switch, active, row in model.indicators:
-        if round(point[switch]) == active and (residual := row_residual(row, point, tolerances)):
-            # Solvers switch the row through a slack, which need only be nearly zero.
-            tolerance = residual.tolerance + mpq(tolerances.integrality)
-            found.append(residual._replace(kind=Requirement.INDICATOR, tolerance=tolerance))
+        if round(point[switch]) == active and (
+            residual := row_residual(row, point, tolerances, True)
+        ):
+            found.append(residual)
     for sos in model.sos:
         if surplus := _sos_surplus(sos, point):
             found.append(Residual(Requirement.SOS, sos.name, surplus, _zero_tolerance(tolerances)))
@@ -110,7 +116,9 @@ def residuals_of_doubles(
     return [residual for row in doubtful if (residual := row_residual(row, point, tolerances))]
 
 
-def row_residual(row: Row[Any], point: Sequence[mpq], tolerances: Tolerances) -> Residual | None:
+def row_residual(
+    row: Row[Any], point: Sequence[mpq], tolerances: Tolerances, is_indicator: bool = False
+) -> Residual | None:
     name, columns, coefficients, lower, upper = row
     terms = [mpq(c) * point[j] for j, c in zip(columns, coefficients, strict=True) if point[j]]
     activity = sum(terms, ZERO)
@@ -118,9 +126,11 @@ def row_residual(row: Row[Any], point: Sequence[mpq], tolerances: Tolerances) ->
         return None
     side = mpq(lower if activity < lower else upper)
     noise = (len(columns) + 1) * ROUNDOFF * sum(map(abs, terms), abs(side))
-    return Residual(
-        Requirement.ROW, name, abs(activity - side), _allowed(activity, side, tolerances), noise
-    )
+    kind, allowed = Requirement.ROW, _allowed(activity, side, tolerances)
+    if is_indicator:
+        # Solvers switch the row through a slack, which need only be nearly zero.
+        kind, allowed = Requirement.INDICATOR, allowed + mpq(tolerances.integrality)
+    return Residual(kind, name, abs(activity - side), allowed, noise)
 
 
 def worst_excess(found: Sequence[Residual]) -> mpq:

@@ -1,5 +1,6 @@
 """What an exact engine concludes."""
 
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -36,3 +37,12 @@ class ExactResult(NamedTuple):
 
 
 UNKNOWN = ExactResult(ExactStatus.UNKNOWN)
+
+
+class Prices(NamedTuple):
+    """The weight of each row, and each column's bound, in an LP's certificate."""
+
+    rows: Sequence[mpq]
+    columns: Sequence[mpq]
+    infeasibility: mpq | None
+    """By how much the weighted rows contradict each other, if they do."""

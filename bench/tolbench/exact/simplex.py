@@ -5,7 +5,6 @@ from enum import IntEnum
 from itertools import chain
 from typing import Any, NamedTuple, Self
 
-import highspy
 import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
@@ -81,6 +80,8 @@ class Simplex:
         bounds: tuple[Floats, Floats],
         sides: tuple[Floats, Floats],
     ) -> None:
+        import highspy
+
         library: Any = highspy
         self._library, self._highs = library, library.Highs()
         library.Highs.resetGlobalScheduler(True)

@@ -1,16 +1,17 @@
-"""An audit's verdicts and warnings, in words."""
+"""An audit's verdict on one answer, in words."""
 
 from gmpy2 import mpq
 
-from tolbench.audit.findings import Findings, Judged, Violation, Weakness, WeakRow
+from tolbench.audit.findings import Branch, Crossing, Gap, Judged, Violation
 from tolbench.audit.judge import is_better
-from tolbench.audit.weak_rows import all_rows
 from tolbench.exact.residuals import Requirement
 from tolbench.exact.result import ExactResult, ExactStatus
-from tolbench.formatting import counted, figure, listed, short
-from tolbench.verdicts import Cause, Judgement, Verdict
-from tolbench_solvers import Model, Result, Row, Status
+from tolbench.explain.rows import expression_text
+from tolbench.formatting import counted, figure, listed, short, some
+from tolbench.verdicts import Cause, Verdict
+from tolbench_solvers import Model, Status
 
+MOST_NAMED = 3
 _STOPPED = {
     Status.TIMEOUT: "It stopped at the time limit with an incumbent.",
     Status.ERROR: "It ended in an error, but with a point.",
@@ -19,50 +20,51 @@ _CAUSES = {
     Cause.ROUNDING: "It comes from rounding or dropping the model's numbers: change the model.",
     Cause.FEASIBILITY: "It is within the solver's feasibility tolerance: change the model.",
     Cause.INTEGRALITY: "It is within the solver's integrality tolerance: change the model.",
-    Cause.BEYOND_TOLERANCE: "It is beyond the solver's own tolerance{by}: report it.",
+    Cause.OPTIMALITY: (
+        "Each unit of the way there gains less than the solver's optimality tolerance of "
+        "{optimality}: rescale the objective."
+    ),
+    Cause.BEYOND_TOLERANCE: "No tolerance of the solver's explains it{by}: report it.",
 }
 
 
 def explain_run(model: Model[mpq], run: Judged, reference: ExactResult) -> str:
-    verdict = run.judgement.verdict
+    excess = run.judgement.violation or 0.0
+    cause = _CAUSES.get(run.judgement.cause, "").format(
+        by=f", as it is {short(excess)} times too far off" * (excess > 1),
+        optimality=short(run.answer.optimality_tolerance),
+    )
     sentences = [
         _STOPPED.get(run.answer.result.status, "") if run.completion else "",
-        _verdict(model, run.answer.result, verdict, run.completion, reference),
-        *map(_violation, run.violations),
-        _cause(run.judgement),
+        _verdict(model, run, reference),
+        *details(model, run),
+        cause,
     ]
     return " ".join(filter(None, sentences))
 
 
-def cut_short(findings: Findings, seconds: float) -> list[str]:
-    """What the time limit stopped, if anything."""
-    runs = findings.runs
-    solves = sum(run.answer.result.status is Status.TIMEOUT for run in runs)
-    checks = sum(run.judgement.verdict is Verdict.UNDECIDED for run in runs)
-    parts = [
-        f"{solves} of {counted(len(runs), 'solve')}" * bool(solves),
-        f"the check of {counted(checks, 'answer')}" * bool(checks),
-        "the proof of the optimum" * (not findings.reference.is_decided),
-        "the search for weak rows" * (findings.weak_rows is None),
-    ]
-    if not any(parts):
-        return []
-    what = listed(list(filter(None, parts)))
-    return [f"The time limit of {seconds:g} s cut short {what}; --time-limit SECONDS extends it."]
+def details(model: Model[mpq], run: Judged) -> list[str]:
+    """Where in the model a wrong answer went wrong."""
+    sentences = [_crossing(model, crossing) for crossing in run.crossings[:MOST_NAMED]]
+    sentences += map(_violation, run.violations[:MOST_NAMED])
+    if (more := len(run.violations) - MOST_NAMED) > 0:
+        sentences.append(f"So are {counted(more, 'more row')}.")
+    if not any(violation.switch for violation in run.violations) and run.conflicts:
+        sentences.append(f"That is what lets {some([c.name for c in run.conflicts])} hold.")
+    for row, variable, a in run.tiny_terms[:MOST_NAMED]:
+        fate = (
+            "is dropped as too small"
+            if abs(a) <= run.answer.tolerances.drop
+            else "is so small that tolerance hides it"
+        )
+        sentences.append(
+            f"In row {row}, the coefficient {short(float(abs(a)))} of {variable} {fate}."
+        )
+    return sentences
 
 
-def warnings_of(findings: Findings) -> list[str]:
-    model, rows = findings.model, all_rows(findings.model)
-    return list(dict.fromkeys(_warning(model, rows[w.row], w) for w in findings.weak_rows or ()))
-
-
-def _verdict(
-    model: Model[mpq],
-    result: Result,
-    verdict: Verdict,
-    completion: ExactResult | None,
-    reference: ExactResult,
-) -> str:
+def _verdict(model: Model[mpq], run: Judged, reference: ExactResult) -> str:
+    result, verdict, completion = run.answer.result, run.judgement.verdict, run.completion
     reported, cost = figure(result.objective), figure(completion.objective if completion else None)
     rival = f"an exactly feasible plan reaches {figure(reference.objective)}"
     if reference.status is ExactStatus.UNBOUNDED:
@@ -70,37 +72,69 @@ def _verdict(
     if verdict is Verdict.SOUND:
         if result.status in (Status.INFEASIBLE, Status.UNBOUNDED):
             return f"The model is indeed {result.status}."
-        if result.status is not Status.OPTIMAL:
-            return f"Its plan is exactly feasible with objective {cost}."
-        proof = (
-            "which is optimal" if reference.status is ExactStatus.OPTIMAL else "not proven optimal"
-        )
-        return f"Its plan is exactly feasible with objective {cost}, {proof}."
+        if run.rounded_rows is not None:
+            return (
+                f"Its objective of {reported} is right for data within the rounding of the numbers."
+            )
+        proof = ", which is optimal" if reference.proven is not None else ", not proven optimal"
+        proof *= result.status is Status.OPTIMAL
+        return f"Its plan is exactly feasible with objective {cost}{proof}."
     if verdict is Verdict.WRONG_COST:
         beaten = f", and {rival}" if completion and is_better(model, reference, completion) else ""
         return f"It reports {reported}, but its plan really gives {cost}{beaten}."
+    complaint = " ".join(
+        filter(
+            None,
+            [
+                result.message.rstrip(".") + "." if result.message else "",
+                run.answer.log and f'Its log says: "{run.answer.log}"',
+            ],
+        )
+    )
     return {
+        Verdict.WRONG_VALUES: f"It reports {reported}, but its values are wrong.",
         Verdict.IMPOSSIBLE: f"It reports {reported}, but its plan is exactly infeasible.",
         Verdict.SUBOPTIMAL: f"It reports {reported} as optimal, but {rival}.",
         Verdict.FALSE_INFEASIBLE: f"It reports infeasible, but {rival}.",
-        Verdict.FALSE_UNBOUNDED: f"It reports unbounded, but it is exactly {reference.status}.",
+        Verdict.FALSE_UNBOUNDED: (
+            "It reports unbounded, but the model is "
+            f"{'infeasible' if reference.status is ExactStatus.INFEASIBLE else 'bounded'}."
+        ),
         Verdict.UNDECIDED: f"Its answer ({result.status}) could not be checked in time.",
         Verdict.TIMEOUT: "It did not finish in the time allowed.",
-    }.get(verdict, f"It gave no answer: {result.message or 'no usable values'}.")
+    }.get(verdict, f"It gave no answer: {complaint or 'no usable values.'}")
 
 
-def _cause(judgement: Judgement) -> str:
-    by = f", by a factor of {short(judgement.violation)}" if (judgement.violation or 0) > 1 else ""
-    return _CAUSES.get(judgement.cause, "").format(by=by)
+def subject_of(model: Model[mpq], gap: Gap) -> str:
+    shown = gap.expression[:4]
+    text = expression_text(model, [j for j, _ in shown], [a for _, a in shown])
+    return text + " ..." * (len(gap.expression) > len(shown))
+
+
+def condition_of(model: Model[mpq], branch: Branch) -> str:
+    return f"{model.variables[branch.binary].name} = {branch.value}"
+
+
+def _crossing(model: Model[mpq], crossing: Crossing) -> str:
+    gap, subject = crossing.gap, subject_of(model, crossing.gap)
+    claimed, sense = (gap.left, "<=") if crossing.claims_left else (gap.right, ">=")
+    return (
+        f"{condition_of(model, claimed)} claims {subject} {sense} {figure(claimed.end)}, but "
+        f"{subject} = {figure(crossing.value)} lies across the gap, in another interval."
+    )
 
 
 def _violation(v: Violation) -> str:
     if v.kind is Requirement.SOS:
         return f"The SOS {v.name} has a member at {short(v.amount)} that should be 0."
-    if v.kind is Requirement.BOUND:
-        return f"{v.name} should be 0 or within its bounds, and misses by {short(v.amount)}."
+    if v.kind is Requirement.SEMI:
+        return (
+            f"{v.name} should be 0 or within its bounds, and misses by {short(v.amount)}: "
+            "the solver switches it with a binary, and its upper bound acts as a big M."
+        )
     where = listed([f"{name} = {value:.9g}" for name, value in v.values])
-    sentence = f"Row {v.name} is broken by {v.amount:.6g}" + (f", with {where}" if where else "")
+    what = "The" if v.kind is Requirement.BOUND else "Row"
+    sentence = f"{what} {v.name} is broken by {v.amount:.6g}" + (f", with {where}" if where else "")
     if switch := v.switch:
         state = ("off", "on")[bool(switch.rounded)] if switch.is_binary else switch.rounded
         sentence += f", while {switch.name} reads {state}"
@@ -110,14 +144,3 @@ def _violation(v: Violation) -> str:
                 f"and its coefficient of {switch.coefficient:.9g} lets that much pass."
             )
     return f"{sentence}; the solver allows this row {short(v.tolerance)}."
-
-
-def _warning(model: Model[mpq], row: Row[mpq], switch: WeakRow) -> str:
-    slack, eps = short(float(switch.slack)), short(float(switch.eps))
-    if switch.column is None:
-        return f"Row {row.name} refuses a point that misses by {eps}, but tolerance covers {slack}."
-    reads = f"{model.variables[switch.column].name} reads {'on' if switch.state else 'off'}"
-    if switch.kind is Weakness.BIG_M:
-        m = float(abs(row.coefficients[row.columns.index(switch.column)]))
-        return f"Row {row.name}: with M = {m:.12g}, up to {slack} can pass while {reads}."
-    return f"Row {row.name}: while {reads} it relies on ε = {eps}, but tolerance covers {slack}."

@@ -1,21 +1,32 @@
 """Rows in LP syntax, for people to read and paste."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from tolbench.formatting import full
 from tolbench_solvers import Indicator, Model, Row
+from tolbench_solvers.formats.decimals import number_text
 
 
 def row_lines(
     model: Model[Any], row: Row[Any], guard: Indicator[Any] | None = None
 ) -> Iterator[str]:
     """One line for each side of `row`."""
-    terms = []
-    for column, coefficient in zip(row.columns, row.coefficients, strict=True):
-        size = "" if abs(coefficient) == 1 else f"{full(abs(float(coefficient)))} "
-        terms.append(f"{'-' if coefficient < 0 else '+'} {size}{model.variables[column].name}")
-    body = " ".join(terms).removeprefix("+ ") or "0"
+    body = expression_text(model, row.columns, row.coefficients)
     condition = f"{model.variables[guard.switch].name} = {guard.active} -> " if guard else ""
     for sense, side in row.sides():
-        yield f"{row.name}: {condition}{body} {sense} {full(float(side))}"
+        yield f"{row.name}: {condition}{body} {sense} {_number(side)}"
+
+
+def expression_text(model: Model[Any], columns: Sequence[int], coefficients: Sequence[Any]) -> str:
+    terms = []
+    for column, coefficient in zip(columns, coefficients, strict=True):
+        size = "" if abs(coefficient) == 1 else f"{_number(abs(coefficient))} "
+        terms.append(f"{'-' if coefficient < 0 else '+'} {size}{model.variables[column].name}")
+    return " ".join(terms).removeprefix("+ ") or "0"
+
+
+def _number(value: Any) -> str:
+    """Every digit of a decimal, so that a pasted row is the row that was tested."""
+    exact = "" if isinstance(value, float) else number_text(value)
+    return exact if 0 < len(exact) < 40 else full(float(value))

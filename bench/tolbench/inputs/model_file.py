@@ -33,13 +33,13 @@ def model_text(path: Path) -> str:
     return decode(data, path)
 
 
-def parse_model(text: str, source: str) -> Model[mpq]:
+def parse_model(text: str, source: str, strict_rows: list[str] | None = None) -> Model[mpq]:
     """The format is told from the content, and failing that from the name."""
     if not text.strip():
         raise InputError(f"{source}, line 1: the file is empty")
     is_mps = _MPS_START.match(text) or source.lower().removesuffix(".gz").endswith(".mps")
     try:
-        return read_mps(text) if is_mps else read_lp(text)
+        return read_mps(text) if is_mps else read_lp(text, strict_rows)
     except FormatError as error:
         raise InputError(f"{source}, {error}") from None
 

@@ -107,10 +107,14 @@ def _needed(
         for left, right in pairwise(split.around(a).intervals):
             up = mpq(reach.furthest(left, 1, size)) - parts.intervals[left].high
             down = mpq(reach.furthest(right, -1, size)) + parts.intervals[right].low
-            if split.integer:
-                # x is near an integer, so one cause alone must carry it the whole step.
-                width = max(up, down, drift) + mpq(allowances.on_selectors.integrality)
-            else:
-                width = max(up + max(down, drift), down + max(up, drift))
+            width = width_needed(up, down, drift, split.integer)
+            width += split.integer * mpq(allowances.on_selectors.integrality)
             needed[a] = max(needed.get(a, ZERO), width)
     return needed
+
+
+def width_needed(up: mpq, down: mpq, drift: mpq, is_integer: bool) -> mpq:
+    """The gap that two neighbours cover, if they reach `up` and `down` into it and x can drift."""
+    if is_integer:
+        return max(up, down, drift)  # x is near an integer, so one cause must carry it all the way.
+    return max(up + max(down, drift), down + max(up, drift))

@@ -1,10 +1,15 @@
 """One solve on a fresh handle, in a worker, where a crash or hang becomes a result."""
 
+import ctypes
+import os
+import sys
+import tempfile
 from typing import Any, NamedTuple
 
 from tolbench.runtime.pool import GRACE_SECONDS, Caller
 from tolbench.runtime.worker import WorkerHung, WorkerLost
 from tolbench_solvers import Model, Result, Setting, Status, Tolerances, adapter
+from tolbench_solvers.solver import Solver
 
 
 class Answer(NamedTuple):
@@ -15,6 +20,9 @@ class Answer(NamedTuple):
     tolerances: Tolerances
     result: Result
     crashed: bool = False
+    optimality_tolerance: float = 0.0
+    log: str = ""
+    """What the solver's log says of an error."""
 
 
 def solve_in_worker(
@@ -24,22 +32,64 @@ def solve_in_worker(
     tolerances: Tolerances,
     model: object,
     loading_seconds: float = 0.0,
+    read_log: bool = False,
 ) -> Answer:
-    """`model` may be exact, or shared by `caller`.
+    """`model` may be exact, or shared by `caller`. `tolerances` stand in if the worker is lost.
 
     Raises `Unsupported` if the solver or its licence cannot take the model.
     """
     # Settling "infeasible or unbounded" takes a second solve, and loading a solver takes time.
-    timeout = 2 * (setting.time_limit + GRACE_SECONDS) + loading_seconds
+    timeout = (2 + 2 * read_log) * (setting.time_limit + GRACE_SECONDS) + loading_seconds
     try:
-        result = caller.call(_solve, solver, setting, model, timeout=timeout)
+        return caller.call(_solve, solver, setting, model, read_log, timeout=timeout)
     except WorkerLost as loss:
         hung = isinstance(loss, WorkerHung)
         result = Result(Status.TIMEOUT if hung else Status.ERROR, message=str(loss))
         return Answer(solver, setting, tolerances, result, crashed=not hung)
-    return Answer(solver, setting, tolerances, result)
 
 
-def _solve(solver: str, setting: Setting, model: Model[Any]) -> Result:
+def _solve(solver: str, setting: Setting, model: Model[Any], read_log: bool) -> Answer:
+    doubles = model.as_doubles()
     with adapter(solver)(setting) as handle:
-        return handle.solve(model.as_doubles())
+        answer = answer_from(handle, doubles)
+    if read_log and answer.result.status is Status.ERROR:
+        with adapter(solver)(setting) as handle:
+            return answer._replace(log=_complaints(handle, doubles))
+    return answer
+
+
+def answer_from(handle: Solver, model: Model[float]) -> Answer:
+    tolerances, optimality = handle.tolerances_for(model), handle.optimality_tolerance()
+    return Answer(
+        handle.name,
+        handle.setting,
+        tolerances,
+        handle.solve(model),
+        optimality_tolerance=optimality,
+    )
+
+
+def _complaints(handle: Solver, model: Model[float]) -> str:
+    """Solve again with the log on, and keep its first errors, or else its first warnings."""
+    saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
+    with tempfile.TemporaryFile() as log:
+        try:
+            for descriptor in saved:
+                os.dup2(log.fileno(), descriptor)
+            handle.show_log()
+            handle.solve(model)
+        finally:
+            sys.stdout.flush()
+            if os.name == "posix":
+                ctypes.CDLL(None).fflush(None)
+            for descriptor, original in saved.items():
+                os.dup2(original, descriptor)
+                os.close(original)
+        log.seek(0)
+        lines = [
+            " ".join(line.split()) for line in log.read().decode(errors="replace").splitlines()
+        ]
+    errors, warnings = (
+        [line for line in lines if word in line.lower()] for word in ("error:", "warning")
+    )
+    return " ".join((errors or warnings)[:2])[:400]

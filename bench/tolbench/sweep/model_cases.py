@@ -15,7 +15,7 @@ from tolbench.inputs.model_file import model_text, parse_model
 from tolbench.results.files import MODELS, write_atomically
 from tolbench.results.record import Record
 from tolbench.runtime.pool import InProcess
-from tolbench.runtime.solve import Answer
+from tolbench.runtime.solve import answer_from
 from tolbench.verdicts import Verdict
 from tolbench_solvers import Solver, Status
 
@@ -68,8 +68,8 @@ def store_models(cases: Iterable[ModelCase], folder: Path) -> None:
 
 def judge_model_case(record: Record, case: ModelCase, solver: Solver) -> Record:
     checker = Checker(parse_model(case.text, case.name), InProcess(), EXACT_SECONDS)
-    tolerances, result = solver.tolerances(), solver.solve(checker.model.as_doubles())
-    own = Answer(solver.name, solver.setting, tolerances, result)
+    own = answer_from(solver, checker.model.as_doubles())
+    tolerances, result = own.tolerances, own.result
     (judged,), reference = checker.judge([own])
     if not reference.is_decided:
         # Without a proof, a second opinion is the only way to meet a better solution.

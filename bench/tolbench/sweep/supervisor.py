@@ -16,7 +16,7 @@ def supervise(pool: Pool, progress_path: Path, batch: Batch) -> Solved:
     """Run `batch`. When the pool gives up on it, run it again without the case in hand."""
     timeout = batch.setting.time_limit + GRACE_SECONDS
     if isinstance(batch.cases[0], ModelCase):
-        timeout += 3 * batch.setting.time_limit + 5 * EXACT_SECONDS
+        timeout += 5 * batch.setting.time_limit + 20 * EXACT_SECONDS
     faults: dict[int, Fault] = {}
     with ProgressFile.temporary(progress_path) as progress:
         while True:

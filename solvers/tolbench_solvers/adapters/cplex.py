@@ -1,10 +1,11 @@
 """CPLEX, through IBM's cplex package (the `cplex` extra)."""
 
+import sys
 from functools import reduce
 from typing import Any
 
 from tolbench_solvers.errors import Unsupported
-from tolbench_solvers.model import Feature, Kind, Model
+from tolbench_solvers.model import SEMI_KINDS, Feature, Kind, Model
 from tolbench_solvers.result import Result, Status
 from tolbench_solvers.setting import Parameter, Setting, Tolerances
 from tolbench_solvers.solver import Solver
@@ -101,7 +102,19 @@ class Cplex(Solver):
             self._parameter(_ROW_TOLERANCE).get(), self._parameter(_INTEGRALITY).get()
         )
 
+    def optimality_tolerance(self) -> float:
+        return float(self._parameter("simplex.tolerances.optimality").get())
+
+    def show_log(self) -> None:
+        self._cplex.set_warning_stream(sys.stdout)
+        self._cplex.set_error_stream(sys.stdout)
+
     def run(self, model: Model[float]) -> Result:
+        for name, lower, _, kind in model.variables:
+            if kind in SEMI_KINDS and lower < 0:
+                raise Unsupported(
+                    f"cplex takes no semi-continuous variable with a negative bound, such as {name}"
+                )
         native = self._cplex
         try:
             dropped = self._load(model) - native.linear_constraints.get_num_nonzeros()

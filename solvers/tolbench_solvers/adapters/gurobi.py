@@ -90,6 +90,12 @@ class Gurobi(Solver):
         row, integrality = self._parameter("FeasibilityTol"), self._parameter("IntFeasTol")
         return Tolerances(float(row), float(integrality), drop=_LARGEST_DROPPED)
 
+    def optimality_tolerance(self) -> float:
+        return float(self._parameter("OptimalityTol"))
+
+    def show_log(self) -> None:
+        self._env.setParam("OutputFlag", 1)
+
     def run(self, model: Model[float]) -> Result:
         native = self._gurobi.Model(env=self._env)
         try:

@@ -1,16 +1,20 @@
 """HiGHS, through highspy."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate, chain
 from typing import Any
 
 from tolbench_solvers.errors import Unsupported
-from tolbench_solvers.model import Feature, Kind, Model, Variable
+from tolbench_solvers.model import SEMI_KINDS, Feature, Kind, Model, Variable
 from tolbench_solvers.result import Result, Status
 from tolbench_solvers.setting import Parameter, Setting, Tolerances
 from tolbench_solvers.solver import Solver
 
 _TOLERANCE = "mip_feasibility_tolerance"
+_LP_TOLERANCE = "primal_feasibility_tolerance"
+"""It governs a model without integers, and has no effect on a MIP."""
+_LARGEST_SEMI_BOUND = 1e5
 _INTEGRALITY = dict(zip(Kind, (0, 1, 1, 2, 3), strict=True))
 _STATUSES = {
     7: Status.OPTIMAL,
@@ -76,8 +80,8 @@ class Highs(Solver):
             "mip_abs_gap": 0.0,
             "time_limit": float(setting.time_limit),
             "presolve": None if setting.presolve else "off",
-            # primal_feasibility_tolerance has no effect on a MIP.
             _TOLERANCE: setting.shared_tolerance(f"HiGHS's {_TOLERANCE}"),
+            _LP_TOLERANCE: setting.feas_tol,
             "random_seed": setting.seed,
         }
         return {name: value for name, value in wanted.items() if value is not None}
@@ -105,6 +109,17 @@ class Highs(Solver):
     def tolerances(self) -> Tolerances:
         tolerance = float(self._option(_TOLERANCE))
         return Tolerances(tolerance, tolerance, drop=float(self._option("small_matrix_value")))
+
+    def tolerances_for(self, model: Model[float]) -> Tolerances:
+        if any(variable.kind is not Kind.CONTINUOUS for variable in model.variables):
+            return self.tolerances()
+        return replace(self.tolerances(), row=float(self._option(_LP_TOLERANCE)))
+
+    def optimality_tolerance(self) -> float:
+        return float(self._option("dual_feasibility_tolerance"))
+
+    def show_log(self) -> None:
+        self._highs.setOptionValue("output_flag", True)
 
     def run(self, model: Model[float]) -> Result:
         highs = self._highs
@@ -160,6 +175,12 @@ def _shape_arrays(
     import numpy
 
     _, lower, upper, kinds = zip(*variables, strict=True)
+    for name, low, high, kind in variables:
+        if kind in SEMI_KINDS and (low < 0 or high > _LARGEST_SEMI_BOUND):
+            limit = f"bounds from 0 to {_LARGEST_SEMI_BOUND:,.0f}"
+            raise Unsupported(
+                f"highs takes a semi-continuous variable only with {limit}, unlike {name}"
+            )
     starts = list(accumulate(map(len, columns), initial=0))[:-1]
     whole = [_INTEGRALITY[kind] for kind in kinds], starts, list(chain.from_iterable(columns))
     return [

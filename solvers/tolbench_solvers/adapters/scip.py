@@ -106,6 +106,12 @@ class Scip(Solver):
         tolerance = self._scip.getParam(_TOLERANCE)
         return Tolerances(tolerance, tolerance, True, self._scip.getParam("numerics/epsilon"))
 
+    def optimality_tolerance(self) -> float:
+        return float(self._scip.getParam("numerics/dualfeastol"))
+
+    def show_log(self) -> None:
+        self._scip.hideOutput(False)
+
     def run(self, model: Model[float]) -> Result:
         scip = self._scip
         if self._epsilon is None:

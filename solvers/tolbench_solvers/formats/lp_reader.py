@@ -42,10 +42,17 @@ _NOT_FINITE = (*INFINITIES, "nan")
 _MINUS_ONE = -ONE
 
 
-def read_lp(text: str) -> Model[mpq]:
-    """The model in `text`, with each number as written. Raises `FormatError`."""
+def read_lp(text: str, strict_rows: list[str] | None = None) -> Model[mpq]:
+    """The model in `text`, with each number as written. Raises `FormatError`.
+
+    The format reads `<` as `<=`. The names of the rows written so are added to `strict_rows`.
+    """
     with collector_paused():
-        return _Parser(text).parse()
+        parser = _Parser(text)
+        model = parser.parse()
+    if strict_rows is not None:
+        strict_rows += parser.strict_rows
+    return model
 
 
 class _Parser:
@@ -61,6 +68,7 @@ class _Parser:
         self._coefficients: tuple[dict[str, mpq], dict[str, mpq]] = {}, {}  # after + and after -
         self._header_indent = 0
         self._unnamed = 0
+        self.strict_rows: list[str] = []
 
     def parse(self) -> Model[mpq]:
         try:
@@ -258,6 +266,8 @@ class _Parser:
         if self._value_then_sense() and not self._constant_row_ahead():
             left = self._limit("a number"), _FLIPPED[self._sense()]
         terms, _ = self._terms(constants=False)
+        if tokens[self._at].text in ("<", ">"):
+            self.strict_rows.append(name)
         sense = self._sense()
         lower, upper = sides_of(sense, self._limit("a number on the right-hand side"))
         if left:

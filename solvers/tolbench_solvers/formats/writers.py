@@ -1,10 +1,13 @@
-"""LP and MPS writers that keep every double, in the subset on which solvers' readers agree."""
+"""LP and MPS writers that keep every digit, in the subset on which solvers' readers agree."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from math import inf
+from typing import Any
 
-from tolbench_solvers.formats.lp_reader import SECTIONS
+from tolbench_solvers.formats.builder import FormatError
+from tolbench_solvers.formats.decimals import number_text
+from tolbench_solvers.formats.lp_reader import SECTIONS, read_lp
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS, Kind, Model, Row, Variable
 
 _RESERVED = {*SECTIONS, "free", "obj", "s1", "s2", "subject", "such", "rhs", "bnd", "marker"}
@@ -13,23 +16,25 @@ _LIKE_A_NUMBER = re.compile(r"[0-9.]|[eE](?:[0-9]|$)|inf|nan", re.IGNORECASE)
 _TERMS_PER_LINE = 4
 
 
-def write_lp(model: Model[float]) -> str:
-    model = _portable(model)
+def write_lp(model: Model[Any], keep_names: bool = False) -> str:
+    """With `keep_names`, only a name that would not read back is respelled."""
+    keeps = _is_lp_name if keep_names else None
+    model = _portable(model, keeps)
     if model.offset:
         # Gurobi reads a constant in the objective as a variable's name.
         one: Variable[float] = Variable("objective_constant", 1.0, 1.0)
         costs = (*model.costs, model.offset)
-        model = _portable(model._replace(variables=(*model.variables, one), costs=costs))
+        model = _portable(model._replace(variables=(*model.variables, one), costs=costs), keeps)
     names = [variable.name for variable in model.variables]
 
     def expression(columns: Sequence[int], values: Sequence[float]) -> str:
         pairs = zip(columns, values, strict=True)
-        terms = [f"{'-' if v < 0 else '+'} {abs(v)!r} {names[j]}" for j, v in pairs]
+        terms = [f"{'-' if v < 0 else '+'} {number_text(abs(v))} {names[j]}" for j, v in pairs]
         return _wrapped(terms or [f"0 {names[0]}"])
 
     def comparison(row: Row[float]) -> str:
         ((sense, side),) = row.sides()
-        return f"{expression(row.columns, row.coefficients)} {sense} {side!r}"
+        return f"{expression(row.columns, row.coefficients)} {sense} {number_text(side)}"
 
     lines = ["Maximize" if model.maximize else "Minimize"]
     lines += [f" obj: {expression(range(len(names)), model.costs)}", "Subject To"]
@@ -39,7 +44,10 @@ def write_lp(model: Model[float]) -> str:
         for switch, active, row in model.indicators
     ]
     lines.append("Bounds")
-    lines += [f" {v.lower!r} <= {v.name} <= {v.upper:+}" for v in model.variables]
+    lines += [
+        f" {number_text(v.lower)} <= {v.name} <= {'+' * (v.upper >= 0)}{number_text(v.upper + 0)}"
+        for v in model.variables
+    ]
     plain = {v.name for v in model.variables if _is_plain_binary(v)}
     for title, members in (
         ("Binaries", [name for name in names if name in plain]),
@@ -49,14 +57,14 @@ def write_lp(model: Model[float]) -> str:
         lines += [title, f" {_wrapped(members)}"] if members else []
     lines += ["SOS"] if model.sos else []
     for name, order, columns, weights in model.sos:
-        members = [f"{names[j]}:{w!r}" for j, w in zip(columns, weights, strict=True)]
+        members = [f"{names[j]}:{number_text(w)}" for j, w in zip(columns, weights, strict=True)]
         lines.append(f" {name}: S{order} :: {_wrapped(members)}")
     return "\n".join([*lines, "End", ""])
 
 
-def write_mps(model: Model[float]) -> str:
+def write_mps(model: Model[Any], keep_names: bool = False) -> str:
     """Free MPS. A range is written as two rows, because RANGES would round one of its ends."""
-    model = _portable(model)
+    model = _portable(model, _is_mps_name if keep_names else None)
     names = [variable.name for variable in model.variables]
     rows = [*model.rows, *(indicator.row for indicator in model.indicators)]
     entries = [[("obj", cost)] for cost in model.costs]
@@ -70,18 +78,25 @@ def write_mps(model: Model[float]) -> str:
     lines += [f" {letters[sense]}  {row.name}" for row, (sense, _) in zip(rows, sides, strict=True)]
     lines.append("COLUMNS")
     for variable, own in zip(model.variables, entries, strict=True):
-        body = [_card("", variable.name, row, repr(value)) for row, value in own]
+        body = [_card("", variable.name, row, number_text(value)) for row, value in own]
         if variable.kind in INTEGRAL_KINDS:
             start, end = (_card("", "MARKER", "'MARKER'", m) for m in ("'INTORG'", "'INTEND'"))
             body = [start, *body, end]
         lines += body
-    lines += ["RHS", *([_card("", "RHS", "obj", repr(-model.offset))] if model.offset else [])]
-    lines += [_card("", "RHS", r.name, repr(s)) for r, (_, s) in zip(rows, sides, strict=True)]
+    lines += [
+        "RHS",
+        *([_card("", "RHS", "obj", number_text(-model.offset))] if model.offset else []),
+    ]
+    lines += [
+        _card("", "RHS", r.name, number_text(s)) for r, (_, s) in zip(rows, sides, strict=True)
+    ]
     lines += ["BOUNDS", *(card for variable in model.variables for card in _bound_cards(variable))]
     lines += ["SOS"] if model.sos else []
     for name, order, columns, weights in model.sos:
         lines.append(f" S{order} {name}")
-        lines += [_card("", names[j], repr(w)) for j, w in zip(columns, weights, strict=True)]
+        lines += [
+            _card("", names[j], number_text(w)) for j, w in zip(columns, weights, strict=True)
+        ]
     lines += ["INDICATORS"] if model.indicators else []
     lines += [_card("IF", row.name, names[j], str(active)) for j, active, row in model.indicators]
     return "\n".join([*lines, "ENDATA", ""])
@@ -96,11 +111,17 @@ def _bound_cards(variable: Variable[float]) -> Iterator[str]:
     if _is_plain_binary(variable):
         yield _card("BV", "BND", name)
         return
-    yield _card("MI", "BND", name) if lower == -inf else _card("LO", "BND", name, repr(lower))
+    yield (
+        _card("MI", "BND", name) if lower == -inf else _card("LO", "BND", name, number_text(lower))
+    )
     if kind in SEMI_KINDS:
-        yield _card("SC", "BND", name, repr(min(upper, 1e30)))
+        yield _card("SC", "BND", name, number_text(min(upper, 1e30)))
     else:
-        yield _card("PL", "BND", name) if upper == inf else _card("UP", "BND", name, repr(upper))
+        yield (
+            _card("PL", "BND", name)
+            if upper == inf
+            else _card("UP", "BND", name, number_text(upper))
+        )
 
 
 def _card(code: str, *fields: str) -> str:
@@ -112,15 +133,30 @@ def _wrapped(words: Sequence[str]) -> str:
     return "\n   ".join(" ".join(words[i : i + _TERMS_PER_LINE]) for i in starts)
 
 
-def _portable(model: Model[float]) -> Model[float]:
+def _is_lp_name(name: str) -> bool:
+    text = f"Min\n 1 {name}\nst\n {name}: 1 {name} >= 0\nBounds\n 0 <= {name} <= 1\nEnd"
+    try:
+        model = read_lp(text)
+    except FormatError:
+        return False
+    return [v.name for v in model.variables] == [row.name for row in model.rows] == [name]
+
+
+def _is_mps_name(name: str) -> bool:
+    return name.split() == [name] and name[0] not in "*$'"
+
+
+def _portable(model: Model[Any], keeps: Callable[[str], bool] | None) -> Model[float]:
     """The model with one comparison a row, and distinct names that every reader accepts."""
-    taken = set(_RESERVED)
+    taken = {"obj"}
 
     def legal(name: str) -> str:
         stem = re.sub(r"[^A-Za-z0-9_.#]", "_", name)[:200]
         stem = f"_{stem}" if not stem or _LIKE_A_NUMBER.match(stem) else stem
+        if keeps and stem != name and keeps(name):
+            stem = name
         name = stem
-        while name in taken or name.lower() in _RESERVED:
+        while name in taken or name.lower() in (SECTIONS if keeps else _RESERVED):
             name = f"{stem}_{len(taken)}"
             stem += "_"
         taken.add(name)
@@ -135,8 +171,11 @@ def _portable(model: Model[float]) -> Model[float]:
             ]
         return [part._replace(name=legal(part.name)) for part in parts]
 
+    variables = tuple(v._replace(name=legal(v.name)) for v in model.variables)
+    if keeps:
+        taken = {"obj"}  # A row may share its name with a variable.
     return model._replace(
-        variables=tuple(v._replace(name=legal(v.name)) for v in model.variables),
+        variables=variables,
         rows=tuple(half for row in model.rows for half in halves(row)),
         indicators=tuple(i._replace(row=half) for i in model.indicators for half in halves(i.row)),
         sos=tuple(sos._replace(name=legal(sos.name)) for sos in model.sos),

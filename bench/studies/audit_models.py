@@ -1,0 +1,149 @@
+"""Seeded models as people write them: healthy ones, and ones with a weak spot for tolerance.
+
+Half are written through PuLP, which prints 12 digits, and half by printing doubles in full. Their
+sums and ratios are taken in doubles, and many of their rows are exactly tight as meant.
+"""
+
+import warnings
+from random import Random
+
+import pulp
+
+from tolbench_solvers import Kind, Model, Row, Variable
+from tolbench_solvers.formats import write_lp
+
+
+class Builder:
+    def __init__(self, name):
+        self.rng, self.problem = Random(name), pulp.LpProblem("model", pulp.LpMinimize)
+
+    def amount(self, low, high):
+        """A figure such as a program derives from measured ones."""
+        return round(self.rng.uniform(low, high), 1) * self.rng.choice([1, 1, 1.1, 1 / 3, 1 / 0.7])
+
+    def variables(self, stem, count, low=0, high=None, kind="Continuous"):
+        return [self.problem.add_variable(f"{stem}_{i}", low, high, kind) for i in range(count)]
+
+    def binaries(self, stem, count):
+        return self.variables(stem, count, 0, 1, "Binary")
+
+    def row(self, name, comparison):
+        self.problem += comparison, name
+
+
+def facility(b, big_m=None):
+    sites, clients = b.rng.randint(3, 5), b.rng.randint(4, 8)
+    demands, is_open = [b.amount(5, 60) for _ in range(clients)], b.binaries("open", sites)
+    ship = [b.variables(f"ship_{i}", clients) for i in range(sites)]
+    share = b.rng.choice([1, 2, 3])  # That many sites are exactly enough.
+    for j, demand in enumerate(demands):
+        b.row(f"demand_{j}", pulp.lpSum(row[j] for row in ship) == demand)
+    for i, row in enumerate(ship):
+        b.row(f"capacity_{i}", pulp.lpSum(row) <= (big_m or sum(demands) / share) * is_open[i])
+    fixed = pulp.lpSum(b.amount(200, 900) * y for y in is_open)
+    return fixed + pulp.lpSum(b.amount(1, 9) * x for row in ship for x in row)
+
+
+def lot_sizing(b, big_m=None):
+    periods = b.rng.randint(4, 8)
+    demands, setups = [b.amount(10, 90) for _ in range(periods)], b.binaries("setup", periods)
+    make, stock = b.variables("make", periods), b.variables("stock", periods)
+    for t, demand in enumerate(demands):
+        b.row(f"balance_{t}", (stock[t - 1] if t else 0) + make[t] - stock[t] == demand)
+        b.row(f"gate_{t}", make[t] <= (big_m or sum(demands[t:])) * setups[t])
+    return b.amount(150, 900) * pulp.lpSum(setups) + b.amount(0.5, 3) * pulp.lpSum(stock)
+
+
+def scheduling(b, big_m=None):
+    lengths = [b.amount(2, 12) for _ in range(b.rng.randint(3, 4))]
+    horizon = sum(lengths)
+    starts = b.variables("start", len(lengths), 0, horizon)
+    for i, length in enumerate(lengths):
+        b.row(f"ends_{i}", starts[i] + length <= horizon)
+        for j, first in enumerate(b.binaries(f"first_{i}", i)):
+            m = big_m or horizon
+            b.row(f"before_{i}_{j}", starts[i] + length <= starts[j] + m * (1 - first))
+            b.row(f"after_{i}_{j}", starts[j] + lengths[j] <= starts[i] + m * first)
+    return pulp.lpSum(b.amount(1, 5) * start for start in starts)
+
+
+def staffing(b):
+    posts = b.rng.randint(2, 5)
+    staff, agency = (b.variables(stem, posts, 0, 50, "Integer") for stem in ("staff", "agency"))
+    for i in range(posts):
+        b.row(
+            f"cover_{i}",
+            1 / b.rng.choice([3, 6, 7, 9]) * staff[i] + agency[i] >= b.rng.randint(1, 3),
+        )
+    return pulp.lpSum(staff) + 12 * pulp.lpSum(agency)
+
+
+def blending(b):
+    parts = [b.amount(1, 9) for _ in range(b.rng.randint(3, 7))]
+    use, extra = b.variables("use", len(parts)), b.binaries("extra", 1)[0]
+    for i, part in enumerate(parts):
+        b.row(f"least_{i}", use[i] >= part / sum(parts) * 100)
+    b.row("total", pulp.lpSum(use) == 100 + 20 * extra)
+    return pulp.lpSum(b.amount(1, 9) * x for x in use) + 40 * extra
+
+
+def min_lot(b, big_m=None):
+    suppliers, need = b.rng.randint(3, 6), b.amount(100, 400)
+    buy, used = b.variables("buy", suppliers), b.binaries("used", suppliers)
+    b.row("need", pulp.lpSum(buy) >= need)
+    for i in range(suppliers):
+        cap = need / b.rng.choice([1.1, 1.2, 2])
+        b.row(f"cap_{i}", buy[i] <= cap)
+        b.row(f"gate_{i}", buy[i] <= (big_m or cap) * used[i])
+        b.row(f"lot_{i}", buy[i] >= need / 3 * used[i])
+    return pulp.lpSum(b.amount(2, 9) * x for x in buy)
+
+
+def price_tiers(b, eps=None):
+    """An order just reaches a threshold, and the discount needs strictly more."""
+    threshold, top = b.rng.randint(20, 400), b.rng.choice([1000, 5000])
+    (order, waste), (small, large) = b.variables("amount", 2, 0, top), b.binaries("tier", 2)
+    b.row("one_tier", small + large == 1)
+    b.row("at_most", order <= threshold * small + top * large)
+    b.row("at_least", order >= (threshold + (eps or 1)) * large)
+    b.row("need", order - waste == threshold)
+    return 50 * small + b.amount(2, 9) * waste
+
+
+HEALTHY = (facility, lot_sizing, scheduling, staffing, blending, min_lot, price_tiers)
+FRAGILE = (facility, lot_sizing, scheduling, min_lot, price_tiers)
+
+
+def _printed_in_full(problem):
+    columns = {variable.name: j for j, variable in enumerate(problem.variables())}
+    variables = tuple(
+        Variable(
+            v.name,
+            float(v.lowBound),
+            float("inf" if v.upBound is None else v.upBound),
+            Kind.BINARY if v.isBinary() else Kind(v.cat.lower()),
+        )
+        for v in problem.variables()
+    )
+    rows = []
+    for c in problem.constraints():
+        terms, side = {columns[v.name]: float(a) for v, a in c.items() if a}, -float(c.constant)
+        sides = side if c.sense >= 0 else float("-inf"), side if c.sense <= 0 else float("inf")
+        rows.append(Row(c.name, tuple(terms), tuple(terms.values()), *sides))
+    costs = tuple(float(problem.objective.get(v, 0)) for v in problem.variables())
+    return write_lp(Model(variables, costs, tuple(rows)))
+
+
+def write_model(folder, seed, fragile):
+    families = FRAGILE if fragile else HEALTHY
+    family = families[seed % len(families)]
+    path = folder / f"{'fragile' if fragile else 'healthy'}_{family.__name__}_{seed}.lp"
+    b = Builder(path.stem)
+    weakness = 10.0 ** (b.rng.randint(-8, -4) if family is price_tiers else b.rng.randint(7, 11))
+    with warnings.catch_warnings(action="ignore"):
+        b.problem += family(b, weakness) if fragile else family(b)
+        if seed // len(families) % 2:
+            b.problem.writeLP(str(path))
+        else:
+            path.write_text(_printed_in_full(b.problem))
+    return path

@@ -1,0 +1,135 @@
+"""How far the audit can be trusted: false alarms on healthy models, and repairs of fragile ones.
+
+A repaired file is given to each solver's own reader, with presolve on and off, and counts as solved
+right only if every run reports the repaired model's exact optimum.
+"""
+
+import argparse
+import os
+import tempfile
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from math import isclose
+from multiprocessing import get_context
+from pathlib import Path
+
+import tolbench
+from audit_models import write_model
+from tolbench.audit.checker import Checker
+from tolbench.audit.suggestions import search_for_witnesses
+from tolbench.exact.engine import solve_exactly
+from tolbench.runtime.discovery import inspect_solver
+from tolbench.runtime.pool import InProcess
+from tolbench_solvers import SETTINGS
+
+
+def gurobi(path, presolve):
+    import gurobipy
+
+    options = {"OutputFlag": 0, "Threads": 1, "MIPGap": 0, "Presolve": -presolve}
+    with gurobipy.Env(params=options) as env, gurobipy.read(path, env) as model:
+        model.optimize()
+        return model.ObjVal if model.SolCount else None
+
+
+def highs(path, presolve):
+    import highspy
+
+    model = highspy.Highs()
+    options = {"output_flag": False, "mip_rel_gap": 0.0, "presolve": "on" if presolve else "off"}
+    for name, value in options.items():
+        model.setOptionValue(name, value)
+    model.readModel(path)
+    model.run()
+    return model.getObjectiveValue() if int(model.getModelStatus()) == 7 else None
+
+
+def scip(path, presolve):
+    import pyscipopt
+
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(path)
+    if not presolve:
+        model.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+    model.optimize()
+    return model.getObjVal() if model.getNSols() else None
+
+
+READERS = {"gurobi": gurobi, "highs": highs, "scip": scip}
+
+
+def solves_right(path, optimum, solvers):
+    reported = [READERS[name](str(path), presolve) for name in solvers for presolve in (1, 0)]
+    return all(value is not None and isclose(value, optimum, rel_tol=1e-5) for value in reported)
+
+
+def examine(path, solvers):
+    """The properties that one model turns out to have."""
+    fixed = path.with_name(f"fixed_{path.stem}{'.mps' if len(path.stem) % 2 else '.lp'}")
+    audit = tolbench.audit_file(path, solvers=solvers, fix=fixed)
+    leaks = [run for run in audit.runs if run.cause in ("integrality", "feasibility")]
+    # With rounded data, the optimum that is meant can differ from the one as written.
+    best = audit.suggestions[0].exact_objective if audit.fixed_file else None
+    properties = {
+        "models": True,
+        "wrong": audit.verdict == "wrong",
+        "undecided": audit.verdict == "undecided",
+        "warned of": bool(audit.warnings),
+        "sound by rounding": any(finding.kind == "rounded_data" for finding in audit.findings),
+        "wrong by a leak": bool(leaks),
+        "wrong by a leak, and exposed": bool(leaks) and audit.exposure == "exposed",
+        "wrong by a leak, and found by the search alone": bool(leaks) and witnessed(path, solvers),
+        "exposed": audit.exposure == "exposed",
+        "repaired": bool(audit.fixed_file),
+        "repaired, and solved right": best is not None and solves_right(fixed, best, solvers),
+    }
+    return [name for name, holds in properties.items() if holds]
+
+
+def witnessed(path, solvers):
+    """Whether the search finds a witness without seeing any solver's answer."""
+    model, found = (
+        tolbench.read_model(path),
+        [inspect_solver(n, [SETTINGS["default"]]) for n in solvers],
+    )
+    stated = [(info.name, info.tolerances["default"]) for info in found]
+    checker = Checker(model, InProcess(), 5.0, stated=tuple(t for _, t in stated))
+    return bool(search_for_witnesses(checker, stated, solve_exactly(model, 5.0), found).witnesses)
+
+
+def _silence():
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--solver", action="append", choices=READERS)
+    parser.add_argument("--healthy", type=int, default=210)
+    parser.add_argument("--fragile", type=int, default=100)
+    parser.add_argument("--keep", help="a folder in which to keep the models")
+    options = parser.parse_args()
+    task = partial(examine, solvers=options.solver or list(READERS))
+    with (
+        tempfile.TemporaryDirectory() as home,
+        ProcessPoolExecutor(2, get_context("spawn"), _silence) as pool,
+    ):
+        for fragile, count in ((False, options.healthy), (True, options.fragile)):
+            paths = [
+                write_model(Path(options.keep or home), seed, fragile) for seed in range(count)
+            ]
+            results = dict(zip(paths, pool.map(task, paths), strict=True))
+            print(
+                "fragile" if fragile else "healthy",
+                dict(Counter(p for r in results.values() for p in r)),
+            )
+            for path, found in results.items():
+                alarm = {"wrong", "warned of", "undecided"}.intersection(found)
+                unmended = "exposed" in found and "repaired, and solved right" not in found
+                if unmended if fragile else alarm:
+                    print("   ", path.name, found)
+
+
+if __name__ == "__main__":
+    main()

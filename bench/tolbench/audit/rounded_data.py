@@ -1,0 +1,81 @@
+"""A number that a program printed is uncertain in its last places; a short one is exact."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from math import inf
+
+from gmpy2 import mpq
+
+from tolbench.exact.certificate import Bound
+from tolbench.exact.points import all_rows
+from tolbench.exact.rationals import ZERO, moved
+from tolbench_solvers import Model, Row, Variable
+from tolbench_solvers.formats.decimals import decimal_of
+
+PROGRAM_DIGITS = 12
+"""A number with this many significant digits came from a program."""
+_FEWEST_DIGITS = 9
+"""Beside such numbers, one this long has most likely lost trailing zeros."""
+_DOUBLE_DIGITS = 15
+
+
+def has_rounded_data(model: Model[mpq]) -> bool:
+    return any(_digits(number) >= PROGRAM_DIGITS for number in _numbers(model))
+
+
+def uncertainty(number: Bound) -> mpq:
+    """How far the meant number can be, in a model that `has_rounded_data`."""
+    if (digits := _digits(number)) < _FEWEST_DIGITS:
+        return ZERO
+    size = abs(mpq(number))
+    if digits >= _DOUBLE_DIGITS:
+        return size / 10**12  # A whole double carries the error of the sums that made it.
+    last_place = mpq(10) ** (decimal_of(size).adjusted() + 1 - max(digits, PROGRAM_DIGITS))
+    return last_place / 2 + size / 10**14
+
+
+def row_uncertainty(row: Row[mpq], point: Sequence[mpq]) -> mpq:
+    terms = zip(row.columns, row.coefficients, strict=True)
+    sides = max(uncertainty(row.lower), uncertainty(row.upper))
+    return sum([uncertainty(a) * abs(point[j]) for j, a in terms if point[j]], sides)
+
+
+def nearby_model(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
+    """The data moved within their uncertainty in favour of `point`, and against any ray."""
+
+    def widened(row: Row[mpq]) -> Row[mpq]:
+        by = row_uncertainty(row, point)
+        return row._replace(lower=moved(row.lower, -by), upper=moved(row.upper, by)) if by else row
+
+    def cost(variable: Variable[mpq], written: mpq) -> mpq:
+        open_end = (variable.upper == inf) - (variable.lower == -inf)
+        return written + open_end * (-1 if model.maximize else 1) * uncertainty(written)
+
+    return model._replace(
+        variables=tuple(
+            v._replace(
+                lower=moved(v.lower, -uncertainty(v.lower)),
+                upper=moved(v.upper, uncertainty(v.upper)),
+            )
+            for v in model.variables
+        ),
+        costs=tuple(map(cost, model.variables, model.costs)),
+        rows=tuple(map(widened, model.rows)),
+        indicators=tuple(i._replace(row=widened(i.row)) for i in model.indicators),
+    )
+
+
+def _numbers(model: Model[mpq]) -> Iterator[Bound]:
+    yield from model.costs
+    for variable in model.variables:
+        yield from (variable.lower, variable.upper)
+    for row in all_rows(model):
+        yield from (*row.coefficients, row.lower, row.upper)
+
+
+@lru_cache(maxsize=1 << 16)
+def _digits(number: Bound) -> int:
+    """Significant digits; 0 for a whole number, which is exact however long."""
+    if abs(number) == inf or (exact := mpq(number)).denominator == 1:
+        return 0
+    return len(decimal_of(exact).as_tuple().digits)
