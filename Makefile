@@ -24,7 +24,7 @@ quick: $(VENV)/.installed
 	$(TOLBENCH) sweep quick --out results/quick --archive $(ONLY)
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest --numprocesses auto
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

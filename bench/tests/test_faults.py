@@ -5,6 +5,7 @@ import os
 import resource
 import signal
 import subprocess
+from functools import partial
 
 import psutil
 import pytest
@@ -64,7 +65,11 @@ def test_a_killed_worker_is_replaced(calm, tmp_path):
 
 @pytest.mark.parametrize("how", ["ctrl-c", "kill -9"])
 def test_an_interrupted_run_resumes(how, calm, tmp_path):
-    sweep = start(*line(calm[0], tmp_path), env=SLOW, start_new_session=True)
+    # A shell's background jobs ignore Ctrl-C, and pass that on.
+    hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    sweep = start(
+        *line(calm[0], tmp_path), env=SLOW, start_new_session=True, preexec_fn=hear_ctrl_c
+    )
     wait_for_batches(tmp_path, 2)
     children = [child.pid for child in psutil.Process(sweep.pid).children(recursive=True)]
     if how == "ctrl-c":
