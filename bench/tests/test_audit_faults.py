@@ -186,6 +186,25 @@ def test_wider_gaps_keep_every_branch_and_say_what_they_cost(name):
     assert audited.advice.startswith("It moves the optimum from 1.00")
 
 
+def test_a_gap_around_a_forbidden_value_widens_on_both_sides():
+    not_equal = read_lp(
+        "Minimize\n t\nSubject To\n over: d + 1000 b >= 0.00001\n under: d + 1000 b <= 999.99999\n"
+        " t - d >= 0\n t + d >= 0\nBounds\n -999 <= d <= 999\nBinary\n b\nEnd\n"
+    )
+    audited = Audited(not_equal, {"b": 1e-8})
+    assert "at d = 0 is unsafe" in audited.warnings
+    (gap,) = find_gaps(audited.repaired, [solver("scip").tolerances["default"]])
+    assert gap.right.end == -gap.left.end >= gap.safe
+
+
+def test_a_violation_that_two_tolerances_share_names_both():
+    model = read_lp(
+        "Maximize\n d\nSubject To\n off: d - 1e8 b <= 0\n on: d + 1e8 b <= 1e8\nBinary\n b\nEnd\n"
+    )
+    explanation = Audited(model, {"b": 1 - 8e-7, "d": 170}).explanation
+    assert "lets 80 pass; the solver allows this row 100." in explanation
+
+
 def test_a_fix_is_confirmed_on_the_run_that_failed():
     text = (FAULTS / "fails_without_presolve.lp").read_text()
     for m, settings in (("1e12", 0), ("1e7", 1)):

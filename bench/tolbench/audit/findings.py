@@ -92,21 +92,25 @@ class Gap(NamedTuple):
     """The width that tolerance cannot cross."""
 
     @property
-    def shifted(self) -> Branch:
-        """The end that holds the ε: never a single point, and else the longer number."""
+    def threshold(self) -> mpq:
+        """What the modeller split at: an end that is a single point, or else the roundest number.
 
-        def likeness(branch: Branch) -> tuple[bool, bool, int]:
-            return (
-                not branch.is_point,
-                branch.end != 0,
-                len(decimal_of(branch.end).as_tuple().digits),
-            )
-
-        return max(self.right, self.left, key=likeness)
+        That is the middle where both ends hold an ε, as in x ≠ y.
+        """
+        ends = self.left, self.right
+        points = [branch.end for branch in ends if branch.is_point]
+        return min(
+            points or [self.left.end, self.right.end, (self.left.end + self.right.end) / 2],
+            key=lambda value: (value != 0, len(decimal_of(value).as_tuple().digits)),
+        )
 
     @property
-    def threshold(self) -> mpq:
-        return (self.left if self.shifted is self.right else self.right).end
+    def shifted(self) -> list[Branch]:
+        """The ends that hold an ε. Where the two meet, one is chosen to take it."""
+        apart = [branch for branch in (self.left, self.right) if branch.end != self.threshold]
+        return apart or [
+            self.left if self.right.is_point and not self.left.is_point else self.right
+        ]
 
     @property
     def is_unsafe(self) -> bool:

@@ -25,9 +25,11 @@ def wider_gaps(
     gaps = find_gaps(model, stated, strict)
     shifts: dict[Limit, tuple[mpq, mpq]] = {}
     for gap in (gap for gap in gaps if gap.is_unsafe):
-        width, limit = mpq(repr(round_up(_MARGIN * gap.safe, 1))), gap.shifted.limit
-        scale = abs(editor.side(limit.row, limit.sign).terms[gap.expression[0][0]])
-        shifts[limit] = max(shifts.get(limit, (ZERO, ZERO)), ((width - gap.width) * scale, width))
+        width = mpq(repr(round_up(_MARGIN * gap.safe, 1)))
+        for limit in (branch.limit for branch in gap.shifted):
+            scale = abs(editor.side(limit.row, limit.sign).terms[gap.expression[0][0]])
+            shift = (width - gap.width / len(gap.shifted)) * scale
+            shifts[limit] = max(shifts.get(limit, (ZERO, ZERO)), (shift, width))
     in_a_split = {branch.limit.row for gap in gaps for branch in (gap.left, gap.right)}
     places = {row.name: place for place, row in enumerate(editor.rows)}
     for name, limit, shortfall in conflicts:

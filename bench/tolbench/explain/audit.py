@@ -138,9 +138,13 @@ def _violation(v: Violation) -> str:
     if switch := v.switch:
         state = ("off", "on")[bool(switch.rounded)] if switch.is_binary else switch.rounded
         sentence += f", while {switch.name} reads {state}"
-        if switch.leaks:
-            return (
-                f"{sentence}: it is really {short(switch.fraction)} from {switch.rounded}, "
-                f"and its coefficient of {switch.coefficient:.9g} lets that much pass."
+        carried = switch.fraction * switch.coefficient
+        if switch.leaks or (carried and v.amount > v.tolerance):
+            sentence += (
+                f": it is really {short(switch.fraction)} from {switch.rounded}, "
+                f"and its coefficient of {switch.coefficient:.9g} lets"
             )
+            if carried >= 0.9 * v.amount:
+                return f"{sentence} that much pass."
+            sentence += f" {short(carried)} pass"
     return f"{sentence}; the solver allows this row {short(v.tolerance)}."
