@@ -6,6 +6,7 @@ from gmpy2 import mpq
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tolbench.audit.choices import ranges_by_cases
 from tolbench.exact.engine import complete_assignment, solve_exactly
 from tolbench.exact.points import is_feasible
 from tolbench.exact.ranges import implied_ranges
@@ -76,9 +77,23 @@ def test_the_optimum_matches_enumeration(model):
 
 @given(integer_models())
 def test_implied_ranges_hold_every_feasible_point(model):
-    ranges = implied_ranges(model)
-    for point in feasible_points(model):
-        assert all(low <= v <= high for v, (low, high) in zip(point, ranges, strict=True))
+    for ranges in (implied_ranges(model), ranges_by_cases(model)):
+        for point in feasible_points(model):
+            assert all(low <= v <= high for v, (low, high) in zip(point, ranges, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ("z - x - 1e9 a <= 0\n z - y + 1e9 a <= 1e9", (None, 8)),
+        ("z - x + 1e9 a <= 1e9\n z - 2 y + 1e9 b <= 1e9\n a + b = 1", (None, 16)),
+        ("z - x + 1e9 a <= 1e9\n z - 2 y + 1e9 b <= 1e9\n a + b <= 1", (None, 10**9 + 7)),
+        ("z + x + 1e9 a >= 0\n z + y - 1e9 a >= -1e9", (-8, None)),
+    ],
+)
+def test_a_bound_that_holds_in_every_branch_is_found(rows, expected):
+    model = lp("z", rows, "Bounds\n z free\n x <= 7\n y <= 8\nBinary\n a b")
+    assert ranges_by_cases(model)[0] == expected
 
 
 def lp(objective, rows, tail=""):

@@ -7,11 +7,12 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from tolbench.audit.big_m import smaller_ms, staged_ms
+from tolbench.audit.choices import ranges_by_cases
 from tolbench.audit.findings import Gap, Judged, Repair, Scope
 from tolbench.audit.scaling import power_of_ten, scaled_objective, scaled_rows, whole_steps
 from tolbench.audit.wider_gaps import wider_gaps
 from tolbench.exact.points import all_rows, objective_row
-from tolbench.exact.ranges import declared_ranges, implied_ranges
+from tolbench.exact.ranges import declared_ranges
 from tolbench.exact.rationals import ONE
 from tolbench.exact.residuals import Requirement
 from tolbench.exact.result import ExactResult
@@ -60,11 +61,11 @@ def make_repair(model: Model[mpq], recipe: Recipe, evidence: Evidence) -> Repair
         # A staged row no longer shows its split, so nothing would check that the gap holds.
         repair = repair if evidence.gaps else staged_ms(repair, fraction)
     elif recipe is not Recipe.DECLARED_BOUNDS:
-        repair = smaller_ms(repair, implied_ranges(model), Scope.THIS_DATA, fraction, blamed)
+        repair = smaller_ms(repair, ranges_by_cases(model), Scope.THIS_DATA, fraction, blamed)
     best = evidence.reference.objective
     if recipe in (Recipe.OPTIMAL_BOUNDS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS) and best is not None:
         as_good = model._replace(rows=(*model.rows, objective_row(model, best)))
-        repair = smaller_ms(repair, implied_ranges(as_good), Scope.THE_OPTIMA, fraction, blamed)
+        repair = smaller_ms(repair, ranges_by_cases(as_good), Scope.THE_OPTIMA, fraction, blamed)
     if recipe in (Recipe.WIDER_GAPS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS):
         repair = wider_gaps(repair, evidence.stated, conflicts, evidence.strict)
     if any(judged.judgement.cause is Cause.OPTIMALITY for judged in answers):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from tolbench.audit.choices import Choice, choices_by_binary
 from tolbench.audit.findings import Branch, Expression, Gap, Limit
 from tolbench.audit.rounded_data import has_rounded_data, uncertainty
 from tolbench.exact.points import all_rows
@@ -20,7 +21,6 @@ from tolbench_solvers.model import INTEGRAL_KINDS
 
 MOST_GAPS = 2000
 """Only the tightest are worked out and reported."""
-_MOST_BRANCHES = 256
 
 
 class _Side(NamedTuple):
@@ -45,23 +45,16 @@ class _Side(NamedTuple):
         return self.side - (ZERO if on is None else self.weights.get(on, ZERO))
 
 
-class _Choice(NamedTuple):
-    """Binaries of which at most one is 1, or with `is_forced` exactly one."""
-
-    members: tuple[int, ...]
-    is_forced: bool
-
-
 class _Candidate(NamedTuple):
     gap: Gap
-    choice: _Choice
+    choice: Choice
     sides: list[_Side]
     states: tuple[int | None, int | None]
 
 
 def find_gaps(model: Model[mpq], stated: Sequence[Tolerances], strict: bool = False) -> list[Gap]:
     """Each gap with the width that is safe under all of `stated`, the tightest first."""
-    choices, by_expression = _choices(model), defaultdict(list)
+    choices, by_expression = choices_by_binary(model), defaultdict(list)
     for expression, side in _sides(model, not strict and has_rounded_data(model)):
         by_expression[expression].append(side)
     candidates = [
@@ -79,21 +72,6 @@ def find_gaps(model: Model[mpq], stated: Sequence[Tolerances], strict: bool = Fa
     tightest = sorted(candidates, key=roominess)[:MOST_GAPS]
     gaps = [c.gap._replace(safe=max(_safe_width(model, c, t) for t in stated)) for c in tightest]
     return sorted(gaps, key=lambda gap: not gap.is_unsafe)
-
-
-def _choices(model: Model[mpq]) -> dict[int, list[_Choice]]:
-    found = defaultdict(list)
-    for row in model.rows:
-        if 1 < len(row.columns) <= _MOST_BRANCHES and len(set(row.coefficients)) == 1:
-            weight = row.coefficients[0]
-            least, most = (row.lower, row.upper) if weight > 0 else (-row.upper, -row.lower)
-            if most == abs(weight) and all(
-                model.variables[j].kind is Kind.BINARY for j in row.columns
-            ):
-                choice = _Choice(row.columns, is_forced=least > 0)
-                for j in row.columns:
-                    found[j].append(choice)
-    return found
 
 
 def _sides(model: Model[mpq], rounded: bool) -> Iterator[tuple[Expression, _Side]]:
@@ -128,7 +106,7 @@ def _sides(model: Model[mpq], rounded: bool) -> Iterator[tuple[Expression, _Side
                 )
 
 
-def _by_choice(sides: list[_Side], choices: dict[int, list[_Choice]]) -> dict[_Choice, list[_Side]]:
+def _by_choice(sides: list[_Side], choices: dict[int, list[Choice]]) -> dict[Choice, list[_Side]]:
     """Each side under the choice that holds all its binaries, and most of the others'."""
     used = set[int]().union(*(side.binaries for side in sides))
     grouped = defaultdict(list)
@@ -139,13 +117,13 @@ def _by_choice(sides: list[_Side], choices: dict[int, list[_Choice]]) -> dict[_C
         if best and len(used.intersection(best.members)) > 1:
             grouped[best].append(side)
         elif len(own) == 1:
-            grouped[_Choice(tuple(own), is_forced=False)].append(side)
+            grouped[Choice(tuple(own), is_forced=False)].append(side)
     return grouped
 
 
-def _gaps(expression: Expression, choice: _Choice, sides: list[_Side]) -> Iterator[_Candidate]:
+def _gaps(expression: Expression, choice: Choice, sides: list[_Side]) -> Iterator[_Candidate]:
     ends: dict[int | None, dict[int, tuple[mpq, _Side]]] = {}
-    for on in (*choice.members, *[None] * (not choice.is_forced)):
+    for on in choice.states:
         tightest: dict[int, tuple[mpq, _Side]] = {}
         for side in sides:
             limit, known = side.limit_when(on), tightest.get(side.direction)

@@ -1,0 +1,92 @@
+"""Sets of binaries that exclude each other, and the bounds that hold whichever is on."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from math import inf
+from typing import NamedTuple
+
+from gmpy2 import mpq
+
+from tolbench.exact.ranges import Range, RowSide, implied_ranges, largest, row_sides
+from tolbench.exact.rationals import ZERO
+from tolbench_solvers import Kind, Model
+
+_MOST_BRANCHES = 256
+_LONGEST_ROW = 30
+
+
+class Choice(NamedTuple):
+    """Binaries of which at most one is 1, or with `is_forced` exactly one."""
+
+    members: tuple[int, ...]
+    is_forced: bool
+
+    @property
+    def states(self) -> tuple[int | None, ...]:
+        """The binary that is on, or None for none."""
+        return (*self.members, *[None] * (not self.is_forced))
+
+
+def choices_by_binary(model: Model[mpq]) -> dict[int, list[Choice]]:
+    found = defaultdict(list)
+    for row in model.rows:
+        if 1 < len(row.columns) <= _MOST_BRANCHES and len(set(row.coefficients)) == 1:
+            weight = row.coefficients[0]
+            least, most = (row.lower, row.upper) if weight > 0 else (-row.upper, -row.lower)
+            if most == abs(weight) and all(
+                model.variables[j].kind is Kind.BINARY for j in row.columns
+            ):
+                choice = Choice(row.columns, is_forced=least > 0)
+                for j in row.columns:
+                    found[j].append(choice)
+    return found
+
+
+def ranges_by_cases(model: Model[mpq]) -> list[Range]:
+    """`implied_ranges`, and tighter where each state of a choice bounds a variable.
+
+    In z = max(x, y), each row that caps z has a big M, but one of them is always in force.
+    """
+    ranges, variables = implied_ranges(model), list(model.variables)
+    for (column, is_upper, choice), sides in _switched_sides(model).items():
+        if len(sides) < 2:
+            continue
+        caps = [list(_caps(side, column, choice, ranges)) for side in sides]
+        most = max(map(min, zip(*caps, strict=True)))
+        if most != inf:
+            old = variables[column]
+            variables[column] = (
+                old._replace(upper=min(old.upper, most))
+                if is_upper
+                else old._replace(lower=max(old.lower, -most))
+            )
+    tighter = model._replace(variables=tuple(variables))
+    return ranges if tighter.variables == model.variables else implied_ranges(tighter)
+
+
+def _switched_sides(model: Model[mpq]) -> dict[tuple[int, bool, Choice], list[RowSide]]:
+    """By the variable that they limit, whether from above, and the choice that switches them."""
+    choices, found = choices_by_binary(model), defaultdict(list)
+    kinds = [variable.kind for variable in model.variables]
+    for row in model.rows:
+        binaries = [j for j in row.columns if kinds[j] is Kind.BINARY]
+        if not binaries or len(row.columns) > _LONGEST_ROW:
+            continue
+        switches = {c for j in binaries for c in (Choice((j,), False), *choices.get(j, ()))}
+        for side in row_sides(row):
+            for j, weight in side.terms.items():
+                if weight and kinds[j] in (Kind.CONTINUOUS, Kind.INTEGER):
+                    for choice in switches:
+                        found[j, weight > 0, choice].append(side)
+    return found
+
+
+def _caps(
+    side: RowSide, column: int, choice: Choice, ranges: Sequence[Range]
+) -> Iterator[mpq | float]:
+    """For each state, the most that `side` allows the column, or minus the least."""
+    rest = [(j, -a) for j, a in side.terms.items() if j != column and j not in choice.members]
+    room = largest(rest, ranges)
+    for on in choice.states:
+        switched = ZERO if on is None else side.terms.get(on, ZERO)
+        yield inf if room is None else (side.limit + room - switched) / abs(side.terms[column])
