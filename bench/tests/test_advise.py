@@ -42,6 +42,29 @@ def test_the_safe_eps_survives_a_sweep(answers, tmp_path):
         assert {row["verdict"] for row in rows(tmp_path / solver)} == {"correct"}
 
 
+def test_it_says_when_the_difference_probe_sets_the_bound():
+    line = (
+        "advise",
+        "--lower",
+        0,
+        "--at",
+        0,
+        "--upper",
+        1e6,
+        "--solver",
+        "scip",
+        "--encoding",
+        "staged",
+    )
+    hint = re.search(
+        r"the bound is (\S+) and remedies gain more: add (.*)\.", tolbench(*line).stdout
+    )
+    followed = tolbench(*line, *hint[2].split()).stdout
+    assert float(hint[1]) < 0.01
+    assert f"The derived bound is {hint[1]}." in followed
+    assert "Unless x" not in followed
+
+
 def test_it_explains_and_offers_remedies(answers):
     for answer in answers:
         assert answer["eps_is_safe"] is False

@@ -48,6 +48,8 @@ class Adviser:
             gap,
             delta and outer,
         )
+        others = tuple(probe for probe in question.probes if probe != "difference")
+        direct = replace(question, probes=others) if others and others != question.probes else None
         return GapFindings(
             question=question,
             tolerances=self._tolerances,
@@ -59,6 +61,7 @@ class Adviser:
             terms=terms,
             assessment=None if eps is None else self._assess(eps, safe),
             remedies=[tried._replace(failure=_widest(checks)) for tried, checks in self._remedies],
+            bound_without_difference=direct.bound(self._tolerances) if direct else None,
         )
 
     def _tolerances_for(self, question: Question, setting: Setting) -> Tolerances:

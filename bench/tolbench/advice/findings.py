@@ -48,3 +48,5 @@ class GapFindings(NamedTuple):
     terms: dict[str, float]
     assessment: Assessment | None
     remedies: list[TriedRemedy]
+    bound_without_difference: float | None
+    """The bound for the other probes, if `difference` and another were asked for."""

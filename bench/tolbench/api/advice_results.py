@@ -38,3 +38,4 @@ class Advice:
     eps_note: str = ""
     remedies: list[Remedy] = field(default_factory=list)
     constraints: list[str] = field(default_factory=list)
+    bound_without_difference: float | None = None

@@ -126,7 +126,7 @@ def _finish(info: SolverInfo, adviser: Adviser | str, eps: float | None) -> Advi
         return Advice(info.name, info.version, note=f"the live check failed: {loss}")
     question, safe, failure = found.question, found.safe, found.failure
     safe_eps, safe_delta = _least_widths(question, safe)
-    split = question.split
+    split, direct = question.split, found.bound_without_difference
     strips = 0 if split.integer else len(split.pieces) - 1
     return Advice(
         solver=info.name,
@@ -147,6 +147,7 @@ def _finish(info: SolverInfo, adviser: Adviser | str, eps: float | None) -> Advi
         eps_note=assessment_note(found),
         remedies=[_remedy(tried, safe) for tried in found.remedies],
         constraints=[] if safe is None else constraint_lines(question, safe),
+        bound_without_difference=direct if direct and isfinite(direct) else None,
     )
 
 

@@ -85,6 +85,11 @@ def _evidence(advice: Advice, split: Split, formulation: str, encoding: str) -> 
         lines.append(f"  The derived bound is {short(advice.bound)}. {live}, {found}.")
     weight = advice.terms[advice.dominant_term] / sum(advice.terms.values())
     lines.append(f"  {weight:.0%} of the bound is {describe_term(advice.dominant_term, encoding)}.")
+    if (direct := advice.bound_without_difference) and direct < 0.75 * (advice.bound or inf):
+        lines.append(
+            f"  Unless x is a difference of large variables, the bound is {short(direct)} and "
+            "remedies gain more: add --probe pinned --probe pulled --probe hidden."
+        )
     if advice.infeasible_fraction:
         lines.append(f"  The gaps rule out {100 * advice.infeasible_fraction:.2g}% of the domain.")
     lines.append("  Remedies:")

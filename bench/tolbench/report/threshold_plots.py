@@ -45,7 +45,7 @@ def staged_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | N
             axes.plot(widths, gaps, **look | style)
         axes.set(title=literal(solver), xscale="log", yscale="log", xlabel="Domain width U − L")
         axes.grid(True)
-        axes.legend(loc="upper left")
+        axes.legend(loc="upper left", frameon=True, framealpha=1)
     panels[0].set_ylabel("Largest failing ε")
     caption = (
         "Each line joins the two encodings on one split, at default tolerances. Lower is better."
