@@ -23,6 +23,7 @@ from tolbench.audit.judge import Standard
 from tolbench.audit.run import audit_answers, collect_answers
 from tolbench.audit.splits import find_gaps
 from tolbench.audit.suggestions import REMEDY_SETTINGS
+from tolbench.errors import InputError
 from tolbench.exact.engine import find_point, solve_exactly
 from tolbench.exact.ranges import row_sides
 from tolbench.exact.result import ExactResult, ExactStatus
@@ -33,10 +34,21 @@ from tolbench.partition.bound import derived_bound
 from tolbench.partition.core import build_core
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.split import Split
+from tolbench.report.repaired_file import write_repaired
 from tolbench.runtime.discovery import inspect_solver
 from tolbench.runtime.pool import InProcess
 from tolbench.runtime.solve import Answer
-from tolbench_solvers import SETTINGS, Result, Row, Status, Unsupported, adapter
+from tolbench_solvers import (
+    SETTINGS,
+    Kind,
+    Model,
+    Result,
+    Row,
+    Status,
+    Unsupported,
+    Variable,
+    adapter,
+)
 from tolbench_solvers.formats import read_lp, write_lp
 
 FAULTS = Path(__file__).parent / "faults"
@@ -346,3 +358,20 @@ def test_a_sample_of_generated_models(fragile, tmp_path):
         findings = audit_answers(checker, answers, solvers)
         assert findings.exposure == ("exposed" if fragile else "none_found")
         assert fragile or (findings.verdict, list(warnings_of(findings))) == ("sound", [])
+
+
+@pytest.mark.parametrize(("bounds", "sense"), [("2.5 <= x <= 4", "+"), ("-4 <= x <= -1.5", "-")])
+def test_our_rewrite_of_a_semi_integer_keeps_its_zero(bounds, sense):
+    model = read_lp(
+        f"Minimize\n {sense} x\nSubject To\n x <= 9\nBounds\n {bounds}\n"
+        "Generals\n x\nSemi-continuous\n x\nEnd"
+    )
+    with adapter("scip")(SETTINGS["no-presolve"]) as scip:
+        assert scip.solve(model.as_doubles()).values == [0]
+
+
+def test_a_model_that_the_format_cannot_hold_is_refused_and_nothing_is_written(tmp_path):
+    model = Model((Variable("x", mpq(-4), mpq(0), Kind.SEMICONTINUOUS),), (mpq(1),))
+    with pytest.raises(InputError, match="this format cannot hold the model"):
+        write_repaired(model, tmp_path / "out.mps")
+    assert not list(tmp_path.iterdir())

@@ -1,6 +1,6 @@
 """Exact rewrites for solvers that lack a construct."""
 
-from math import inf
+from math import ceil, floor, inf
 
 from tolbench_solvers.model import SEMI_KINDS, Indicator, Kind, Model, Row, Variable
 
@@ -13,6 +13,10 @@ def semi_as_indicators(model: Model[float]) -> Model[float]:
         if kind not in SEMI_KINDS:
             continue
         plain = Kind.INTEGER if kind is Kind.SEMIINTEGER else Kind.CONTINUOUS
+        if plain is Kind.INTEGER:
+            # Without presolve, SCIP loses the zero if the side is fractional.
+            lower = lower if lower == -inf else float(ceil(lower))
+            upper = upper if upper == inf else float(floor(upper))
         variables[column] = Variable(name, min(lower, 0.0), max(upper, 0.0), plain)
         switch = len(variables)
         variables.append(Variable(f"{name}_is_on", 0.0, 1.0, Kind.BINARY))

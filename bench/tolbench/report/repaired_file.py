@@ -31,7 +31,10 @@ def check_destination(out: Path, source: Path) -> None:
 def write_repaired(model: Model[mpq], out: Path) -> list[str]:
     """Returns the names of the variables that the format cannot hold, which were respelled."""
     text = _WRITERS[_suffix(out)](model, keep_names=True)
-    written = {variable.name for variable in parse_model(text, str(out)).variables}
+    try:
+        written = {variable.name for variable in parse_model(text, "as written").variables}
+    except InputError as error:
+        raise InputError(f"--fix {out}: this format cannot hold the model: {error}") from None
     data = text.encode()
     write_atomically(out, gzip.compress(data) if out.suffix.lower() == ".gz" else data)
     return [variable.name for variable in model.variables if variable.name not in written]
