@@ -136,7 +136,8 @@ def _solve_mip(
     search.run(deadline, _NODES_BEFORE_Z3)
     if use_z3 and not search.is_finished and (search.may_not_end or model.features()):
         # z3 reasons about divisibility and logic, on which branching can go on for ever.
-        other = solve_with_z3(model, (deadline - monotonic()) / 2, search.best)
+        share = 0.9 if model.features() else 0.5
+        other = solve_with_z3(model, share * (deadline - monotonic()), search.best)
         if other.is_decided:
             return other
         search.offer(other.point)
