@@ -209,6 +209,24 @@ def test_a_gap_around_a_forbidden_value_widens_on_both_sides():
     assert gap.right.end == -gap.left.end >= gap.safe
 
 
+def test_a_wider_gap_never_takes_a_limit_past_the_bounds():
+    loans = read_lp(
+        "Minimize\n 0.03 a + 0.04 b + 1e6 ya + 2e6 yb\nSubject To\n need: a + b >= 2000001000\n"
+        " ga: a - 2e9 ya <= 0\n gb: b - 1.5e9 yb <= 0\nBinary\n ya yb\nEnd\n"
+    )
+    audited = Audited(loans, {"a": 2e9, "ya": 1, "b": 1000, "yb": 1000 / 1.5e9})
+    assert [row.upper for row in audited.repaired.rows[1:]] == [0, 0]
+
+
+def test_a_fixed_charge_without_bounds_gets_its_ms_from_the_best_cost():
+    plants = read_lp(
+        "Minimize\n 1000 ya + 700 yb + 3 a + 5 b\nSubject To\n need: a + b >= 50\n"
+        " ga: a - 1e9 ya <= 0\n gb: b - 1e9 yb <= 0\nBinary\n ya yb\nEnd\n"
+    )
+    audited = Audited(plants, {"a": 50, "ya": 5e-8})
+    assert audited.rows == ["ga: a - 316.667 ya <= 0", "gb: b - 190 yb <= 0"]
+
+
 def test_a_violation_that_two_tolerances_share_names_both():
     model = read_lp(
         "Maximize\n d\nSubject To\n off: d - 1e8 b <= 0\n on: d + 1e8 b <= 1e8\nBinary\n b\nEnd\n"

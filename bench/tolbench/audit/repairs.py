@@ -12,7 +12,7 @@ from tolbench.audit.findings import Gap, Judged, Repair, Scope
 from tolbench.audit.scaling import power_of_ten, scaled_objective, scaled_rows, whole_steps
 from tolbench.audit.wider_gaps import wider_gaps
 from tolbench.exact.points import all_rows, objective_row
-from tolbench.exact.ranges import declared_ranges
+from tolbench.exact.ranges import declared_ranges, implied_ranges
 from tolbench.exact.rationals import ONE
 from tolbench.exact.residuals import Requirement
 from tolbench.exact.result import ExactResult
@@ -61,11 +61,13 @@ def make_repair(model: Model[mpq], recipe: Recipe, evidence: Evidence) -> Repair
         # A staged row no longer shows its split, so nothing would check that the gap holds.
         repair = repair if evidence.gaps else staged_ms(repair, fraction)
     elif recipe is not Recipe.DECLARED_BOUNDS:
-        repair = smaller_ms(repair, ranges_by_cases(model), Scope.THIS_DATA, fraction, blamed)
+        # Cases can show that a branch is unused, and its row then keeps the M from plain bounds.
+        for ranges in (implied_ranges(model), ranges_by_cases(model)):
+            repair = smaller_ms(repair, ranges, Scope.THIS_DATA, fraction, blamed)
     best = evidence.reference.objective
     if recipe in (Recipe.OPTIMAL_BOUNDS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS) and best is not None:
         as_good = model._replace(rows=(*model.rows, objective_row(model, best)))
-        repair = smaller_ms(repair, ranges_by_cases(as_good), Scope.THE_OPTIMA, fraction, blamed)
+        repair = smaller_ms(repair, implied_ranges(as_good), Scope.THE_OPTIMA, fraction, blamed)
     if recipe in (Recipe.WIDER_GAPS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS):
         repair = wider_gaps(repair, evidence.stated, conflicts, evidence.strict)
     if any(judged.judgement.cause is Cause.OPTIMALITY for judged in answers):

@@ -7,7 +7,7 @@ from gmpy2 import mpq
 from tolbench.audit.editor import Editor
 from tolbench.audit.findings import Conflict, Edit, EditKind, Limit, Repair, Scope
 from tolbench.audit.splits import find_gaps
-from tolbench.exact.ranges import RowSide
+from tolbench.exact.ranges import RowSide, declared_ranges, largest
 from tolbench.exact.rationals import ONE, ZERO, round_up, short_at_least
 from tolbench.exact.residuals import row_slack
 from tolbench_solvers import Kind, Model, Tolerances
@@ -23,6 +23,7 @@ def wider_gaps(
 ) -> Repair:
     editor, model = Editor(earlier), earlier.model
     gaps = find_gaps(model, stated, strict)
+    ranges = declared_ranges(model)
     shifts: dict[Limit, tuple[mpq, mpq]] = {}
     for gap in (gap for gap in gaps if gap.is_unsafe):
         width = mpq(repr(round_up(_MARGIN * gap.safe, 1)))
@@ -42,6 +43,9 @@ def wider_gaps(
     for (place, sign, on), (shift, width) in shifts.items():
         terms, side, _ = editor.side(place, sign)
         binaries = [j for j in terms if model.variables[j].kind is Kind.BINARY]
+        room = largest([(j, -a) for j, a in terms.items() if j not in binaries], ranges)
+        if room is not None and side - (ZERO if on is None else terms[on]) + room < shift:
+            continue  # Past the variables' bounds, no data could use the branch.
         if on is None:
             # The other states of the binaries keep their limits.
             terms, side = terms | {j: terms[j] - shift for j in binaries}, side - shift
