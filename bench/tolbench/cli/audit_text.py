@@ -75,7 +75,8 @@ def _next_step(audit: Audit, wanted_a_fix: bool) -> str:
     if audit.suggestions and audit.suggestions[0].kind != "setting":
         return "make the first fix below; --fix OUT.lp writes the repaired model."
     if audit.suggestions:
-        return f"change the solver's setting, as under Fixes below.{unwritten}"
+        solvers = listed([fix.sound_on[0].partition(" (")[0] for fix in audit.suggestions])
+        return f"on {solvers}, change the setting as under Fixes below.{unwritten}"
     if any(run.within_tolerance is False for run in audit.runs):
         return f"report the wrong answer to the solver's authors; --repro DIR packs it.{unwritten}"
     if Topic.NO_FIX in topics:
