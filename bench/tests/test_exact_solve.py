@@ -77,7 +77,8 @@ def test_the_optimum_matches_enumeration(model):
 
 @given(integer_models())
 def test_implied_ranges_hold_every_feasible_point(model):
-    for ranges in (implied_ranges(model), ranges_by_cases(model)):
+    implied = implied_ranges(model)
+    for ranges in (implied, ranges_by_cases(model, implied)):
         for point in feasible_points(model):
             assert all(low <= v <= high for v, (low, high) in zip(point, ranges, strict=True))
 
@@ -93,7 +94,7 @@ def test_implied_ranges_hold_every_feasible_point(model):
 )
 def test_a_bound_that_holds_in_every_branch_is_found(rows, expected):
     model = lp("z", rows, "Bounds\n z free\n x <= 7\n y <= 8\nBinary\n a b")
-    assert ranges_by_cases(model)[0] == expected
+    assert ranges_by_cases(model, implied_ranges(model))[0] == expected
 
 
 def lp(objective, rows, tail=""):

@@ -42,12 +42,12 @@ def choices_by_binary(model: Model[mpq]) -> dict[int, list[Choice]]:
     return found
 
 
-def ranges_by_cases(model: Model[mpq]) -> list[Range]:
-    """`implied_ranges`, and tighter where each state of a choice bounds a variable.
+def ranges_by_cases(model: Model[mpq], ranges: list[Range]) -> list[Range]:
+    """The implied `ranges`, made tighter where each state of a choice bounds a variable.
 
     In z = max(x, y), each row that caps z has a big M, but one of them is always in force.
     """
-    ranges, variables = implied_ranges(model), list(model.variables)
+    variables = list(model.variables)
     for (column, is_upper, choice), sides in _switched_sides(model).items():
         if len(sides) < 2:
             continue

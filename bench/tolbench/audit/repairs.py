@@ -62,7 +62,8 @@ def make_repair(model: Model[mpq], recipe: Recipe, evidence: Evidence) -> Repair
         repair = repair if evidence.gaps else staged_ms(repair, fraction)
     elif recipe is not Recipe.DECLARED_BOUNDS:
         # Cases can show that a branch is unused, and its row then keeps the M from plain bounds.
-        for ranges in (implied_ranges(model), ranges_by_cases(model)):
+        implied = implied_ranges(model)
+        for ranges in (implied, ranges_by_cases(model, implied)):
             repair = smaller_ms(repair, ranges, Scope.THIS_DATA, fraction, blamed)
     best = evidence.reference.objective
     if recipe in (Recipe.OPTIMAL_BOUNDS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS) and best is not None:

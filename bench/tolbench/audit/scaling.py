@@ -27,12 +27,9 @@ def scaled_rows(earlier: Repair, factors: Mapping[str, mpq]) -> Repair:
     def scaled(row: Row[mpq]) -> Row[mpq]:
         if row.name not in factors or not row.columns:
             return row
-        most = power_of_ten(_LARGEST_COEFFICIENT / max(map(abs, row.coefficients))) / 10
-        if (
-            factor := min(
-                factors[row.name], max(most, power_of_ten(1 / max(map(abs, row.coefficients))))
-            )
-        ) <= 1:
+        size = max(map(abs, row.coefficients))
+        most = max(power_of_ten(_LARGEST_COEFFICIENT / size) / 10, power_of_ten(1 / size))
+        if (factor := min(factors[row.name], most)) <= 1:
             return row
         edits.append(Edit(EditKind.SCALED_ROW, row.name, factor))
         sides = (s if abs(s) == inf else mpq(s) * factor for s in (row.lower, row.upper))

@@ -17,6 +17,7 @@ from tolbench.exact.rationals import ZERO, double_at_least, double_at_most
 from tolbench.exact.residuals import sos_windows
 from tolbench.exact.safe_bounds import Box
 from tolbench.exact.simplex import Floats, Matrix, doubles
+from tolbench.iterables import distinct
 from tolbench_solvers import Model
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
 
@@ -95,7 +96,7 @@ class Relaxation:
         for sos in self.model.sos:
             used = [j for j in sos.columns if abs(x[j]) > slack]
             if len(used) > 1:
-                members = list(dict.fromkeys(j for window in sos_windows(sos) for j in window))
+                members = list(distinct(j for window in sos_windows(sos) for j in window))
                 places = sorted(map(members.index, used))
                 if places[-1] - places[0] >= sos.order:
                     cut = (places[0] + places[-1] + sos.order - 1) // 2

@@ -10,6 +10,7 @@ from gmpy2 import mpq
 from tolbench.exact.deadline import OutOfTime
 from tolbench.exact.points import Point
 from tolbench.exact.residuals import sos_windows
+from tolbench.iterables import distinct
 from tolbench_solvers import Kind, Model, Row
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
 
@@ -79,7 +80,7 @@ def _statements(model: Model[mpq]) -> Iterator[str]:
 
 def _one_window(windows: list[list[int]]) -> str:
     """Nonzero members lie in one window: after a nonzero, all beyond its window are zero."""
-    members = list(dict.fromkeys(column for window in windows for column in window))
+    members = list(distinct(column for window in windows for column in window))
     order, tails, clauses = len(windows[0]), [], []
     for i in reversed(range(len(members))):
         rest = f"z{i + 1}" if i + 1 < len(members) else "true"

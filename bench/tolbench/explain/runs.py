@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from tolbench.formatting import counted, listed, share, short
+from tolbench.iterables import distinct
 from tolbench.results.manifest import HuntLog
 from tolbench.results.solver_statistics import SolverStatistics
 from tolbench.results.thresholds import Threshold
@@ -87,7 +88,7 @@ def _misbehaviour(statistics: Sequence[SolverStatistics]) -> str:
 
 def _bound(thresholds: Sequence[Threshold], above_bound: int) -> str:
     if above_bound:
-        solvers = listed(list({t.solver: None for t in thresholds if t.failures_above_bound}))
+        solvers = listed(distinct(t.solver for t in thresholds if t.failures_above_bound))
         return f"{counted(above_bound, 'case')} failed above the derived bound, on {solvers}."
     if any(t.bound and (t.largest_tested or 0.0) >= t.bound for t in thresholds):
         return (

@@ -13,6 +13,7 @@ from gmpy2 import mpq
 from tolbench.errors import InputError
 from tolbench.exact.rationals import double_at_most
 from tolbench.formatting import full
+from tolbench.iterables import distinct
 
 LARGEST_MAGNITUDE = 1e15
 MOST_BREAKPOINTS = 100
@@ -59,7 +60,7 @@ class Around(NamedTuple):
 
     @property
     def intervals(self) -> tuple[int, ...]:
-        return tuple(dict.fromkeys(k for k in self if k is not None))
+        return distinct(k for k in self if k is not None)
 
 
 class Split(NamedTuple):

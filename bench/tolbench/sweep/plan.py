@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, count, product
 
 from tolbench.errors import InputError
-from tolbench.iterables import chunked
+from tolbench.iterables import chunked, distinct
 from tolbench.partition.case import Case
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import INTEGER_STEP
@@ -57,7 +57,7 @@ def count_cases(suite: Suite, solver: SolverInfo) -> tuple[int, Counter[str]]:
 
 def _models(suite: Suite, solver: SolverInfo, setting: str) -> list[ModelCase]:
     blocks = [b for b in suite.blocks if setting in b.settings and setting in solver.tolerances]
-    return list(dict.fromkeys(model for block in blocks for model in block.models))
+    return list(distinct(model for block in blocks for model in block.models))
 
 
 def _block_cases(
