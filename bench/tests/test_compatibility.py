@@ -1,8 +1,11 @@
-"""What release 1009282 promised. Its files are in release_1/."""
+"""What the releases promised. Those of 1009282 are in release_1/, and of feea0f9 in release_2/."""
 
+import dataclasses
 import inspect
 import json
 import shutil
+import subprocess
+import sys
 from importlib import import_module
 from operator import attrgetter
 from pathlib import Path
@@ -11,13 +14,14 @@ import pytest
 
 import tolbench as package
 from release_1.plugin.released_adapter import Released
+from release_2.plugin.second_adapter import Second
 from support import ROOT, rows, tolbench
 from tolbench.cli import main
 from tolbench_solvers.conformance import Conformance
 
-RELEASE = Path(__file__).parent / "release_1"
-INTERFACE = json.loads((RELEASE / "interface.json").read_text())
-PLUGIN = {"PYTHONPATH": str(RELEASE / "plugin")}
+FIRST, SECOND = RELEASES = [Path(__file__).parent / f"release_{number}" for number in (1, 2)]
+INTERFACES = {path: json.loads((path / "interface.json").read_text()) for path in RELEASES}
+PLUGIN_NAMES = {FIRST: "released", SECOND: "second"}
 JSON_TYPES = {"text": str, "number": int | float, "boolean": bool, "null": object}
 # The fields that docs/python.md listed and that --json does not show.
 FIELDS = {
@@ -29,10 +33,21 @@ FIELDS = {
     "reproduction": "folder recorded recurred fresh_verdict summary",
 }
 
+each_release = pytest.mark.parametrize("release", RELEASES, ids=attrgetter("name"))
 
-@pytest.fixture
-def release(tmp_path):
-    return shutil.copytree(RELEASE, tmp_path / "release")
+
+def promised(section):
+    """One test for each entry in that section of each release's interface.json."""
+    entries = [
+        pytest.param(name, old, id=f"{release.name} {name}")
+        for release, interface in INTERFACES.items()
+        for name, old in interface.get(section, {}).items()
+    ]
+    return pytest.mark.parametrize(("path", "old"), entries)
+
+
+def plugin_of(release):
+    return {"PYTHONPATH": str(release / "plugin")}
 
 
 def find(path):
@@ -40,14 +55,16 @@ def find(path):
     return getattr(import_module(module), name)
 
 
-@pytest.mark.parametrize("module", INTERFACE["names"])
-def test_public_names(module):
-    assert set(INTERFACE["names"][module]) <= set(import_module(module).__all__)
+@promised("names")
+def test_public_names(path, old):
+    module = import_module(path)
+    assert set(old) <= set(module.__all__)
+    assert [name for name in old if not hasattr(module, name)] == []
 
 
-@pytest.mark.parametrize("path", INTERFACE["functions"])
-def test_arguments(path):
-    signature, old = inspect.signature(find(path)), INTERFACE["functions"][path]
+@promised("functions")
+def test_arguments(path, old):
+    signature = inspect.signature(find(path))
     by_position = [name for name, kind, *_ in old if kind == "POSITIONAL_OR_KEYWORD"]
     by_name = {name: name for name, *_ in old if name not in by_position}
     bound = signature.bind(*by_position, **by_name).arguments
@@ -58,21 +75,34 @@ def test_arguments(path):
         assert default in ([], [repr(now)]) or now is None, name
 
 
-def test_classes_and_enums():
-    for path, members in INTERFACE["classes"].items():
-        assert [name for name in members if not hasattr(find(path), name)] == []
-    for path, values in INTERFACE["enums"].items():
-        assert values.items() <= {member.name: member.value for member in find(path)}.items()
+@promised("classes")
+def test_classes(path, old):
+    assert [name for name in old if not hasattr(find(path), name)] == []
 
 
-@pytest.mark.parametrize("command", INTERFACE["commands"])
-def test_flags(command):
+@promised("enums")
+def test_enums(path, old):
+    assert old.items() <= {member.name: member.value for member in find(path)}.items()
+
+
+@promised("fields")
+def test_fields_keep_their_names_and_order(path, old):
+    kind = find(path)
+    if hasattr(kind, "model_fields"):
+        assert set(old) <= set(kind.model_fields)
+    elif dataclasses.is_dataclass(kind):
+        assert [field.name for field in dataclasses.fields(kind)][: len(old)] == old
+    else:
+        assert list(kind._fields)[: len(old)] == old
+
+
+@promised("commands")
+def test_flags(path, old):
     now = {
         spelling: "flag" if getattr(p, "is_flag", False) else "required" if p.required else "value"
-        for p in main.commands[command].params
+        for p in main.commands[path].params
         for spelling in p.opts
     }
-    old = INTERFACE["commands"][command]
     assert old.items() <= now.items()
     assert [flag for flag in now if flag not in old and now[flag] == "required"] == []
 
@@ -89,19 +119,28 @@ def assert_shape(value, shape):
         assert isinstance(value, JSON_TYPES[shape] | None)
 
 
-def test_json_fields():
+@each_release
+def test_json_fields(release):
+    shapes = INTERFACES[release]["json"]
     line = "advise", "--lower", -10, "--at", 2, "--upper", 10, "--eps", 1e-7, "--solver", "highs"
     advice = json.loads(tolbench(*line, "--json").stdout)
     assert advice[0]["remedies"]
-    assert_shape(advice, INTERFACE["json"]["advise"])
-    line = "audit", RELEASE / "two_sided_sliver.lp", "--solver", "highs", "--json"
+    assert_shape(advice, shapes["advise"])
+    line = "audit", release / "two_sided_sliver.lp", "--solver", "highs", "--json"
     audit = json.loads(tolbench(*line, status=1).stdout)
     assert audit["suggestions"]
     assert audit["runs"][0]["culprits"]
-    assert_shape(audit, INTERFACE["json"]["audit"])
+    assert_shape(audit, shapes["audit"])
 
 
-def test_result_fields_and_a_night_on_the_old_history(release):
+def test_json_fields_of_a_check():
+    line = "check", SECOND / "sites.lp", SECOND / "sites.sol", "--json"
+    checked = json.loads(tolbench(*line, status=1).stdout)
+    assert_shape(checked, INTERFACES[SECOND]["json"]["check"])
+
+
+def test_result_fields_and_a_night_on_the_old_history(tmp_path):
+    release = shutil.copytree(FIRST, tmp_path / "release")
     (release / "night").mkdir()
     history = rows(Path(shutil.copy(release / "history.csv", release / "night")))
     night = package.run_nightly(
@@ -124,8 +163,23 @@ def test_result_fields_and_a_night_on_the_old_history(release):
     assert night.comparison.shared == len(rows(release / "results"))
 
 
+def test_a_night_compares_every_case_with_a_stored_reference(tmp_path):
+    home = shutil.copytree(SECOND / "night", tmp_path / "night")
+    history, stored = rows(home / "history.csv"), rows(SECOND / "results")
+    night = package.run_nightly(home, suite=SECOND / "suite.toml", budget=20)
+    assert (night.comparison.shared, night.comparison.added) == (len(stored), 0)
+    assert not night.comparison.lost
+    assert rows(home / "history.csv")[: len(history)] == history
+    # Another version of a solver may answer otherwise.
+    if not night.comparison.versions:
+        assert night.comparison.new_failures.cases == night.comparison.noise.cases == 0
+        assert night.comparison.fixed.cases == 0
+
+
+@each_release
 @pytest.mark.parametrize("name", ["results", "hunt"])
-def test_a_stored_folder_opens_whole(name, release):
+def test_a_stored_folder_opens_whole(name, release, tmp_path):
+    release = shutil.copytree(release, tmp_path / "release")
     folder, cases = release / name, rows(release / name)
     assert package.compare_runs(folder, folder, strict=True).shared == len(cases) > 0
     assert "This run is" not in package.write_report(folder).read_text()
@@ -138,8 +192,12 @@ def test_a_stored_folder_opens_whole(name, release):
 
 @pytest.mark.parametrize(
     ("suite", "stored"),
-    [(RELEASE / "suite.toml", RELEASE / "results"), ("baseline", ROOT / "results/baseline")],
-    ids=["every key", "baseline"],
+    [
+        (FIRST / "suite.toml", FIRST / "results"),
+        (SECOND / "suite.toml", SECOND / "results"),
+        ("baseline", ROOT / "results/baseline"),
+    ],
+    ids=["every key", "new keys", "baseline"],
 )
 def test_a_suite_gives_the_same_cases_and_verdicts(suite, stored, tmp_path):
     package.run_sweep(suite, tmp_path, solvers=["highs", "scip"], report=False)
@@ -152,21 +210,39 @@ def test_a_suite_gives_the_same_cases_and_verdicts(suite, stored, tmp_path):
         assert [new[name] for name in columns] == [old[name] for name in columns]
 
 
-def test_an_unfinished_run_resumes_on_a_released_plugin(release):
-    folder, before = release / "unfinished", rows(release / "unfinished")
+@each_release
+def test_an_unfinished_run_resumes_on_a_released_plugin(release, tmp_path):
+    folder = shutil.copytree(release / "unfinished", tmp_path / "unfinished")
+    before = rows(folder)
     line = "sweep", release / "small.toml", "--out", folder, "--no-report"
-    assert "Resumed after 4 cases" in tolbench(*line, env=PLUGIN).stdout
+    assert "Resumed after 4 cases" in tolbench(*line, env=plugin_of(release)).stdout
     after = rows(folder)
     assert all(old.items() <= new.items() for old, new in zip(before, after[:4], strict=True))
     assert [row["verdict"] for row in after[6:]] == ["correct"] * 2
 
 
-def test_a_released_plugin_advises_and_audits():
-    line = "advise", "--lower", -10, "--at", 0, "--upper", 10, "--solver", "released", "--json"
-    assert json.loads(tolbench(*line, env=PLUGIN).stdout)[0]["safe_eps"] > 1e-5
-    line = "audit", RELEASE / "control_three_way.lp", "--solver", "released", "--json"
-    assert json.loads(tolbench(*line, env=PLUGIN).stdout)["verdict"] == "sound"
+@each_release
+def test_a_released_plugin_advises_and_audits(release):
+    name = PLUGIN_NAMES[release]
+    line = "advise", "--lower", -10, "--at", 0, "--upper", 10, "--solver", name, "--json"
+    assert json.loads(tolbench(*line, env=plugin_of(release)).stdout)[0]["safe_eps"] > 1e-5
+    line = "audit", release / "control_three_way.lp", "--solver", name, "--json"
+    assert json.loads(tolbench(*line, env=plugin_of(release)).stdout)["verdict"] == "sound"
 
 
-class TestAReleasedPlugin(Conformance):
+def test_a_released_plugin_checks_and_its_script_reproduces(tmp_path):
+    plugin = plugin_of(SECOND)
+    line = "check", SECOND / "sites.lp", SECOND / "sites.sol", "--solver", "second"
+    assert "Second's defaults" in tolbench(*line, env=plugin, status=1).stdout
+    folder = shutil.copytree(SECOND / "unfinished", tmp_path / "unfinished")
+    tolbench("repro", folder, rows(folder)[0]["case_id"], "--out", tmp_path / "bug", env=plugin)
+    said = subprocess.check_output([sys.executable, tmp_path / "bug/repro.py"], text=True)
+    assert said.endswith("\nREPRODUCED\n")
+
+
+class TestThePluginOfRelease1(Conformance):
     adapter = Released
+
+
+class TestThePluginOfRelease2(Conformance):
+    adapter = Second
