@@ -42,7 +42,7 @@ else
 	grep -iv '^pulp==' constraints.txt > .venv-pulp4/constraints.txt
 	.venv-pulp4/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
 	  --constraint .venv-pulp4/constraints.txt --editable . pytest pulp==$(PULP4)
-	.venv-pulp4/bin/python -m pytest bench/tests/test_libraries.py bench/tests/test_written_files.py -k pulp
+	.venv-pulp4/bin/python -m pytest bench/tests/inputs bench/tests/advice -k pulp
 endif
 
 lint: $(VENV)/.lint

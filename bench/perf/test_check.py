@@ -10,7 +10,7 @@ from modelling import MODELLERS, Linopy
 from planning_models import FAMILIES, generate
 from tolbench import add_split, check_solution, read_model
 from tolbench.exact.engine import complete_assignment
-from tolbench.report.completed_file import write_completed
+from tolbench.output.solution_file import write_completed
 from tolbench_solvers import Kind
 
 ROUNDS = 3

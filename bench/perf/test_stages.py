@@ -10,7 +10,7 @@ from tolbench.results.files import CASES
 from tolbench.results.journal import Journal, Solved
 from tolbench.results.manifest import new_manifest
 from tolbench.results.reader import read_records
-from tolbench.results.record import csv_text
+from tolbench.results.record import records_text
 from tolbench.results.summary import Summariser
 from tolbench.runtime.discovery import inspect_solver
 from tolbench_solvers import adapter
@@ -34,7 +34,7 @@ def test_stage(stage, solver, timed, measured, tmp_path_factory):
     def store():
         folder = tmp_path_factory.mktemp("out")
         with Journal(folder) as journal:
-            journal.append(Solved(0, solver, csv_text(records).encode(), len(records), {}))
+            journal.append(Solved(0, solver, records_text(records).encode(), len(records), {}))
         summariser = Summariser()
         summariser.add(read_records(folder / CASES))
         return range(summariser.summary(manifest).cases)

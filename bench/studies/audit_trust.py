@@ -17,7 +17,7 @@ from pathlib import Path
 import tolbench
 from audit_models import write_model
 from tolbench.audit.checker import Checker
-from tolbench.audit.suggestions import search_for_witnesses
+from tolbench.audit.repair.confirm import search_for_witnesses
 from tolbench.exact.engine import solve_exactly
 from tolbench.runtime.discovery import inspect_solver
 from tolbench.runtime.pool import InProcess

@@ -15,7 +15,7 @@ from tolbench.inputs.solutions.reader import naming, parse_solution
 from tolbench.inputs.solutions.values import match
 from tolbench_solvers.formats import ReadingNotes, write_lp, write_mps
 
-TESTS = Path(__file__).parents[1] / "tests"
+SAMPLES = Path(__file__).parents[1] / "tests/data"
 JUNK = [
     *"+-<>=:[]()\\*/$#,;\"'{}\n\t ²−",
     *(
@@ -78,10 +78,10 @@ def damaged(text: str, rng: random.Random) -> str:
 
 def readers() -> dict[str, tuple[list[str], Callable[[str], object]]]:
     """Each one's samples, and how to read a text."""
-    tiny = read_model(TESTS / "solutions/tiny.lp")
+    tiny = read_model(SAMPLES / "solutions/tiny.lp")
 
     def texts(*patterns: str) -> list[str]:
-        return [path.read_text()[:3000] for p in patterns for path in sorted(TESTS.glob(p))]
+        return [path.read_text()[:3000] for p in patterns for path in sorted(SAMPLES.glob(p))]
 
     def model(suffix: str) -> Callable[[str], object]:
         return lambda text: (

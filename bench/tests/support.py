@@ -12,7 +12,9 @@ import psutil
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PLUGIN = {"PYTHONPATH": str(Path(__file__).parent / "plugin")}
+TESTS = ROOT / "bench/tests"
+DATA = TESTS / "data"
+PLUGIN = {"PYTHONPATH": str(TESTS / "plugin")}
 COMMAND = [sys.executable, "-m", "tolbench"]
 SOLVERS = ["gurobi", "highs", "scip"]
 

@@ -8,45 +8,46 @@ from tolbench.verdicts import AuditVerdict, Cause, Exposure, Verdict
 from tolbench.version import __version__
 
 if TYPE_CHECKING:
-    from tolbench.api.add_split import AddedSplit, add_split
-    from tolbench.api.advice_results import Advice, Remedy
-    from tolbench.api.advise import advise
-    from tolbench.api.audit import audit_file, audit_model
-    from tolbench.api.check import assert_sound, check_solution
-    from tolbench.api.compare import Comparison, compare_runs
-    from tolbench.api.hunt import HuntResult, hunt
-    from tolbench.api.nightly import NightlyResult, run_nightly
-    from tolbench.api.publish import publish
-    from tolbench.api.report import write_report
-    from tolbench.api.repro import Reproduction, reproduce
-    from tolbench.api.solvers import list_solvers
-    from tolbench.api.sweep import SweepResult, plan_sweep, run_sweep
-    from tolbench.exact.result import ExactStatus
-    from tolbench.explain.warnings import Topic
-    from tolbench.inputs.model_file import read_model
-    from tolbench.report.audit_results import (
-        Audit,
+    from tolbench.advice.add_split import AddedSplit, add_split
+    from tolbench.advice.advise import advise
+    from tolbench.advice.result import Advice, Remedy
+    from tolbench.audit.audit_model import audit_file, audit_model
+    from tolbench.audit.check_solution import assert_sound, check_solution
+    from tolbench.audit.result import Audit
+    from tolbench.audit.result_fields import (
         AuditRun,
         BrokenRow,
         Finding,
         SkippedSolver,
         SplitGap,
         Suggestion,
+        Topic,
     )
-    from tolbench.results.compare import Changes, MovedThreshold
+    from tolbench.exact.result import ExactStatus
+    from tolbench.hunting.hunt import HuntResult, hunt
+    from tolbench.inputs.model_file import read_model
+    from tolbench.regressions.compare import Comparison, compare_runs
+    from tolbench.regressions.differences import Changes, MovedThreshold
+    from tolbench.regressions.nightly import NightlyResult, run_nightly
+    from tolbench.report.publish import publish
+    from tolbench.report.write import write_report
     from tolbench.results.manifest import Manifest
     from tolbench.results.record import Record
     from tolbench.runtime.discovery import SolverInfo
+    from tolbench.runtime.listing import list_solvers
+    from tolbench.sweep.reproduce import Reproduction, reproduce
+    from tolbench.sweep.run import SweepResult, plan_sweep, run_sweep
 
 # Loaded on first use, so that `tolbench --help` and the workers start quickly.
 _MODULES = {
-    "api.advice_results": ("Advice", "Remedy"),
-    "api.advise": ("advise",),
-    "api.add_split": ("AddedSplit", "add_split"),
-    "api.audit": ("audit_file", "audit_model"),
-    "api.check": ("assert_sound", "check_solution"),
-    "report.audit_results": (
-        "Audit",
+    "advice.add_split": ("AddedSplit", "add_split"),
+    "advice.advise": ("advise",),
+    "advice.result": ("Advice", "Remedy"),
+    "audit.audit_model": ("audit_file", "audit_model"),
+    "audit.check_solution": ("assert_sound", "check_solution"),
+    "audit.result": ("Audit",),
+    "audit.result_fields": (
+        "Topic",
         "AuditRun",
         "BrokenRow",
         "Finding",
@@ -54,21 +55,20 @@ _MODULES = {
         "SplitGap",
         "Suggestion",
     ),
-    "api.compare": ("Comparison", "compare_runs"),
-    "api.hunt": ("HuntResult", "hunt"),
-    "api.nightly": ("NightlyResult", "run_nightly"),
-    "api.publish": ("publish",),
-    "api.report": ("write_report",),
-    "api.repro": ("Reproduction", "reproduce"),
-    "api.solvers": ("list_solvers",),
-    "api.sweep": ("SweepResult", "plan_sweep", "run_sweep"),
     "exact.result": ("ExactStatus",),
-    "explain.warnings": ("Topic",),
+    "hunting.hunt": ("HuntResult", "hunt"),
     "inputs.model_file": ("read_model",),
-    "results.compare": ("Changes", "MovedThreshold"),
+    "regressions.compare": ("Comparison", "compare_runs"),
+    "regressions.differences": ("Changes", "MovedThreshold"),
+    "regressions.nightly": ("NightlyResult", "run_nightly"),
+    "report.publish": ("publish",),
+    "report.write": ("write_report",),
     "results.manifest": ("Manifest",),
     "results.record": ("Record",),
     "runtime.discovery": ("SolverInfo",),
+    "runtime.listing": ("list_solvers",),
+    "sweep.reproduce": ("Reproduction", "reproduce"),
+    "sweep.run": ("SweepResult", "plan_sweep", "run_sweep"),
 }
 
 __all__ = [

@@ -9,8 +9,8 @@ from typing import Self, TypeVar
 from gmpy2 import mpq
 
 from tolbench.audit.findings import Gap, Judged
-from tolbench.audit.judge import Standard, judge_answer
-from tolbench.audit.splits import find_gaps
+from tolbench.audit.judge.verdict import Standard, judge_answer
+from tolbench.audit.splits.gaps import find_gaps
 from tolbench.exact.engine import complete_assignment, solve_exactly
 from tolbench.exact.points import is_point, nonzeros
 from tolbench.exact.rationals import ZERO

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from tolbench.audit.checker import Checker
 from tolbench.audit.findings import ExposureSearch, Findings, Step
-from tolbench.audit.suggestions import with_fixes
+from tolbench.audit.repair.confirm import with_fixes
 from tolbench.exact.engine import solve_exactly
 from tolbench.exact.points import all_rows
 from tolbench.exact.result import UNKNOWN, ExactResult, ExactStatus

@@ -8,10 +8,10 @@ from gmpy2 import mpq
 
 from tolbench import defaults
 from tolbench.audit.checker import Checker
-from tolbench.audit.exposure import loosest
 from tolbench.audit.findings import Findings, SmallM
-from tolbench.audit.small_m import find_small_ms
-from tolbench.audit.suggestions import search_for_witnesses, with_fixes
+from tolbench.audit.judge.exposure import loosest
+from tolbench.audit.judge.small_m import find_small_ms
+from tolbench.audit.repair.confirm import search_for_witnesses, with_fixes
 from tolbench.exact.points import nonzeros
 from tolbench.exact.rationals import tidy
 from tolbench.exact.residuals import objective_value

@@ -64,7 +64,7 @@ def advise(
     as_json: bool,
 ) -> None:
     """Find the smallest ε that is safe for your bounds and breakpoints."""
-    from tolbench.cli.advice_text import advice_text
+    from tolbench.advice.wording.text import advice_text
     from tolbench.cli.terminal import print_json, say
     from tolbench.partition.split import Split
 
@@ -166,11 +166,10 @@ def _judge(
     as_json: bool,
     fails_if_exposed: bool = False,
 ) -> None:
-    from tolbench.api.audit_outputs import check_destination
+    from tolbench.audit.wording.junit import junit_xml
+    from tolbench.audit.wording.text import audit_text
     from tolbench.cli.terminal import print_json, progress_bar, say, terminal_width
-    from tolbench.report.audit_text import audit_text
-    from tolbench.report.junit import junit_xml
-    from tolbench.results.files import write_atomically
+    from tolbench.output.files import check_destination, write_atomically
 
     if junit is not None:
         check_destination("--junit", Path(junit), (".xml",), [*files, keywords["params"]])

@@ -5,17 +5,17 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tolbench.api.sweep import SweepResult
 from tolbench.cli.terminal import print_table, say
-from tolbench.explain.cases import explain
 from tolbench.formatting import counted, short
 from tolbench.results.files import ABOVE_BOUND, CASES, REPORT_HTML
 from tolbench.results.manifest import Manifest
 from tolbench.results.reader import read_records
+from tolbench.results.wording import explain
 from tolbench.runtime.discovery import SolverInfo
+from tolbench.sweep.run import SweepResult
 
 if TYPE_CHECKING:
-    from tolbench.api.hunt import HuntResult
+    from tolbench.hunting.hunt import HuntResult
 
 
 def print_solvers(found: list[SolverInfo]) -> None:
@@ -78,7 +78,7 @@ def print_sweep(result: SweepResult) -> None:
 
 
 def print_hunt(result: "HuntResult") -> None:
-    from tolbench.explain.runs import hunt_findings
+    from tolbench.report.headlines import hunt_findings
 
     log = result.manifest.hunt
     assert log is not None

@@ -143,7 +143,8 @@ def nightly(**keywords: Any) -> None:
     """Sweep, hunt, compare every verdict with the reference, and exit 1 on a regression."""
     from tolbench.cli.run_text import print_hunt, print_sweep
     from tolbench.cli.terminal import progress_bar, say
-    from tolbench.report.comparison import Night, night_text
+    from tolbench.regressions.night import Night
+    from tolbench.regressions.wording.text import night_text
 
     with progress_bar("Solving") as progress:
         r = tolbench.run_nightly(**keywords, progress=progress)

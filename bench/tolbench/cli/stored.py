@@ -58,7 +58,7 @@ def compare(
     OLD and NEW are results folders or cases.csv files.
     """
     from tolbench.cli.terminal import say
-    from tolbench.report.comparison import comparison_markdown, comparison_text
+    from tolbench.regressions.wording.text import comparison_markdown, comparison_text
 
     if markdown and Path(markdown).suffix.lower() in (".csv", ".json"):
         raise tolbench.InputError(f"--markdown would overwrite {markdown}; name a .md file")
@@ -77,7 +77,7 @@ def compare(
 def repro(folder: str, case_id: str, out: str) -> None:
     """Solve one case again, and export it for a bug report."""
     from tolbench.cli.terminal import say
-    from tolbench.explain.cases import explain
+    from tolbench.results.wording import explain
 
     result = tolbench.reproduce(folder, case_id, out)
     files = ", ".join(sorted(path.name for path in result.folder.iterdir()))

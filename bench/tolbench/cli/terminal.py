@@ -13,7 +13,7 @@ import click
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from tolbench.report.text import table_text, visible
+from tolbench.output.text import table_text, visible
 
 
 def say(text: str = "") -> None:

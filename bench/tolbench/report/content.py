@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from tolbench.explain.cases import explain, name_failure
-from tolbench.explain.runs import findings, hunt_findings
 from tolbench.formatting import counted, listed
 from tolbench.iterables import chunked
+from tolbench.output.number_line import NumberLine
 from tolbench.report.case_plots import band_map, confusion_plot, rate_plot
 from tolbench.report.drawn_case import drawn_case
 from tolbench.report.grids import Grid, answer_grid, effect_grid, model_grid, statistics_grid
-from tolbench.report.number_line import NumberLine
+from tolbench.report.headlines import findings, hunt_findings
 from tolbench.report.style import Plot
 from tolbench.report.threshold_plots import (
     bound_plot,
@@ -37,6 +36,7 @@ from tolbench.results.solver_statistics import (
 )
 from tolbench.results.stored_run import StoredRun, shortfall
 from tolbench.results.summary import Summariser, Summary, above_bound
+from tolbench.results.wording import explain, name_failure
 from tolbench.runtime.releases import title_of
 from tolbench.verdicts import Cause, Verdict
 

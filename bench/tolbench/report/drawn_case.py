@@ -3,12 +3,12 @@
 from math import isfinite
 
 from tolbench.errors import InputError
+from tolbench.output.number_line import NumberLine, Stretch, number_line
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import partition
 from tolbench.partition.probes import PROBES
 from tolbench.partition.split import Split
-from tolbench.report.number_line import NumberLine, Stretch, number_line
 from tolbench.results.record import Record
 from tolbench.verdicts import Cause
 from tolbench_solvers import Tolerances

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from tolbench.exact.rationals import tidy
-from tolbench.explain.runs import largest_failing
 from tolbench.formatting import counted, listed, percent, share, short
 from tolbench.partition.safe_split import margin_on
+from tolbench.report.headlines import largest_failing
 from tolbench.results.files import CASES
 from tolbench.results.frame import records_of
 from tolbench.results.safe_gaps import Gain, Gaps, SafeGaps, preferred

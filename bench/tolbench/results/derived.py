@@ -5,16 +5,11 @@ from pathlib import Path
 
 from tolbench.errors import InputError
 from tolbench.iterables import chunked
-from tolbench.results.files import (
-    ABOVE_BOUND,
-    NOT_CORRECT,
-    SUMMARY,
-    THRESHOLDS,
-    replacing,
-    write_atomically,
-)
+from tolbench.output.csv_text import csv_text
+from tolbench.output.files import replacing, write_atomically
+from tolbench.results.files import ABOVE_BOUND, NOT_CORRECT, SUMMARY, THRESHOLDS
 from tolbench.results.manifest import Manifest
-from tolbench.results.record import COLUMNS, Record, csv_text
+from tolbench.results.record import COLUMNS, Record, records_text
 from tolbench.results.stored_run import StoredRun, shortfall
 from tolbench.results.summary import Summariser, Summary, above_bound
 from tolbench.results.thresholds import Threshold
@@ -38,7 +33,7 @@ def write_derived_files(
             for rows in chunked(records, _ROWS_AT_ONCE):
                 summariser.add(rows)
                 file.write(
-                    csv_text([row for row in rows if row.verdict != Verdict.CORRECT]).encode()
+                    records_text([row for row in rows if row.verdict != Verdict.CORRECT]).encode()
                 )
 
         if produce:
@@ -58,7 +53,7 @@ def write_records(path: Path, records: Iterable[Record]) -> None:
     with replacing(path) as file:
         file.write(csv_text([COLUMNS]).encode())
         for rows in chunked(records, _ROWS_AT_ONCE):
-            file.write(csv_text(rows).encode())
+            file.write(records_text(rows).encode())
 
 
 def _summary_rows(summary: Summary) -> Iterator[tuple[object, ...]]:

@@ -11,9 +11,9 @@ from pydantic import AwareDatetime, BaseModel, FiniteFloat, ValidationError
 from tolbench.exact.rationals import tidy
 from tolbench.inputs.table import open_table
 from tolbench.inputs.text import read_text
-from tolbench.results.files import write_atomically
+from tolbench.output.csv_text import csv_text, restore
+from tolbench.output.files import write_atomically
 from tolbench.results.manifest import Manifest
-from tolbench.results.record import csv_text, restore
 from tolbench.results.thresholds import Threshold
 
 _SIZE_LIMIT = 64_000_000

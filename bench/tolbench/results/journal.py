@@ -14,9 +14,11 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple, Self
 from zlib import crc32
 
-from tolbench.results.files import CASES, JOURNAL, replacing
+from tolbench.output.csv_text import csv_text
+from tolbench.output.files import replacing
+from tolbench.results.files import CASES, JOURNAL
 from tolbench.results.reader import parse_records
-from tolbench.results.record import COLUMNS, Record, csv_text
+from tolbench.results.record import COLUMNS, Record, records_text
 
 HEADER = csv_text([COLUMNS]).encode()
 
@@ -153,7 +155,7 @@ class Journal:
                 widened.write(HEADER)
                 for entry in kept:
                     text = (header + cases.read(entry.length)).decode()
-                    rows = csv_text(parse_records(path, StringIO(text, newline=""))).encode()
+                    rows = records_text(parse_records(path, StringIO(text, newline=""))).encode()
                     widened.write(rows)
                     entries.append(entry._replace(length=len(rows), checksum=crc32(rows)))
         return entries

@@ -13,7 +13,8 @@ from pydantic import BaseModel, Field, ValidationError, field_serializer
 
 from tolbench.errors import InputError
 from tolbench.inputs.text import read_text
-from tolbench.results.files import MANIFEST, write_atomically
+from tolbench.output.files import write_atomically
+from tolbench.results.files import MANIFEST
 from tolbench.runtime.discovery import SolverInfo
 from tolbench.version import __version__
 from tolbench_solvers import Parameter, Setting, Tolerances

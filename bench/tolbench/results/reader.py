@@ -11,6 +11,7 @@ from typing import Any, TextIO
 from tolbench.errors import InputError
 from tolbench.inputs.table import open_table, spreadsheet_number
 from tolbench.inputs.text import LEGACY_BYTES, sniff_encoding, warn_of_code_page
+from tolbench.output.csv_text import restore
 from tolbench.partition.intervals import FORMULATIONS
 from tolbench.partition.split import EQUALS, Equal
 from tolbench.results.record import (
@@ -19,7 +20,6 @@ from tolbench.results.record import (
     NUMBER_COLUMNS,
     REQUIRED_COLUMNS,
     Record,
-    restore,
     split_of,
 )
 from tolbench.verdicts import STORED

@@ -1,16 +1,14 @@
-"""One row of cases.csv, and how rows become CSV text."""
+"""One row of cases.csv."""
 
-import csv
-import io
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from tolbench.formatting import full
+from tolbench.output.csv_text import FORMULA_STARTS, defused, plain_csv_text
 from tolbench.partition.split import Domain, Equal, Split
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
-_FORMULA_LETTERS = frozenset(_FORMULA_STARTS)
+_FORMULA_LETTERS = frozenset(FORMULA_STARTS)
 
 
 class Record(NamedTuple):
@@ -121,25 +119,12 @@ NUMBER_COLUMNS = tuple(name for name in COLUMNS if Record.__annotations__[name] 
 FREE_TEXT_COLUMNS = ("solver_version", "setting", "model", "message")
 
 
-def restore(text: str) -> str:
-    """Undo the apostrophe that `csv_text` puts before text that a spreadsheet would run."""
-    return text[1:] if text.startswith("'") and text.startswith(_FORMULA_STARTS, 1) else text
+def records_text(records: Iterable[Record]) -> str:
+    """`csv_text` for the rows of cases.csv. It is quicker, which counts in a large sweep."""
+    return plain_csv_text(map(_defused, records))
 
 
-def csv_text(rows: Iterable[Sequence[object]]) -> str:
-    """Floats are written by `repr`, so they read back to the same double."""
-    buffer = io.StringIO()
-    csv.writer(buffer, lineterminator="\n").writerows(map(_defused, rows))
-    return buffer.getvalue()
-
-
-def _defused(row: Sequence[object]) -> Sequence[object]:
-    if type(row) is Record:
-        # The hot path: only four of a record's fields can hold a user's text.
-        texts = row.solver_version[:1], row.setting[:1], row.model[:1], row.message[:1]
-        if _FORMULA_LETTERS.isdisjoint(texts):
-            return row
-    return [
-        f"'{cell}" if type(cell) is str and cell.startswith(_FORMULA_STARTS) else cell
-        for cell in row
-    ]
+def _defused(row: Record) -> Sequence[object]:
+    # Only four of a record's fields can hold a user's text.
+    first_letters = row.solver_version[:1], row.setting[:1], row.model[:1], row.message[:1]
+    return row if _FORMULA_LETTERS.isdisjoint(first_letters) else defused(row)

@@ -11,7 +11,7 @@ from tolbench.errors import InputError
 from tolbench.partition.case import Case, CaseModel, build
 from tolbench.results.case_rows import RowMaker, lost
 from tolbench.results.journal import Solved
-from tolbench.results.record import Record, csv_text
+from tolbench.results.record import Record, records_text
 from tolbench.runtime.discovery import opened
 from tolbench.runtime.progress_file import BETWEEN_CASES, ProgressFile
 from tolbench.runtime.releases import adapter_of
@@ -65,7 +65,7 @@ def solve_batch(batch: Batch, faults: Mapping[int, Fault], progress_path: Path) 
     return Solved(
         number=batch.number,
         solver=batch.solver,
-        rows=csv_text(records).encode(),
+        rows=records_text(records).encode(),
         cases=len(batch.cases),
         skipped=dict(skipped),
     )

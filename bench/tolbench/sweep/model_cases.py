@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from tolbench.audit.checker import Checker
 from tolbench.audit.findings import Judged
+from tolbench.audit.wording.answers import explain_run
 from tolbench.errors import InputError
-from tolbench.explain.audit import explain_run
 from tolbench.inputs.model_file import model_text, parse_model
-from tolbench.results.files import MODELS, write_atomically
+from tolbench.output.files import write_atomically
+from tolbench.results.files import MODELS
 from tolbench.results.record import Record
 from tolbench.runtime.pool import InProcess
 from tolbench.runtime.solve import answer_from

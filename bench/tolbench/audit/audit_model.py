@@ -1,0 +1,147 @@
+"""`audit_model`: solve a model every way, judge the answers, explain them and suggest remedies."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from tolbench.audit.checker import Checker, Steps
+from tolbench.audit.conclusion import Outputs, check_time_limit, conclude
+from tolbench.audit.parameters import Params, chosen_parameters
+from tolbench.audit.repair.confirm import REMEDY_SETTINGS
+from tolbench.audit.result import Audit
+from tolbench.audit.result_fields import Topic
+from tolbench.audit.run import audit_answers, collect_answers, usual_seconds
+from tolbench.audit.user_settings import audit_settings, only_tolerances
+from tolbench.audit.wording.remarks import Remark
+from tolbench.errors import InputError
+from tolbench.formatting import some
+from tolbench.inputs.given import GivenModel, given_model
+from tolbench.inputs.parameter_file import Parameters
+from tolbench.iterables import distinct
+from tolbench.runtime.discovery import find_solvers, known_solvers
+from tolbench.runtime.pool import Pool
+from tolbench.runtime.releases import family
+from tolbench_solvers import SETTINGS
+
+
+def audit_model(
+    model: object,
+    *,
+    solvers: Sequence[str] = (),
+    time_limit: float | None = None,
+    repro: str | Path | None = None,
+    strict: bool = False,
+    fix: str | Path | None = None,
+    params: Params | None = None,
+    html: str | Path | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Audit:
+    """Solve a model on each solver, and check every answer exactly. The model is not changed.
+
+    Args:
+        model: An LP or MPS file, a `tolbench_solvers.Model`, or a modelling library's model,
+            whose own tolerances then apply on its solver.
+        solvers: Names of solvers that must all run. By default, those of Gurobi, HiGHS and SCIP
+            that can.
+        time_limit: Seconds for each solve and each exact computation. By default it follows
+            the model's size.
+        repro: A new or empty folder, in which each wrong run gets a reproducer.
+        strict: Judge the numbers as written, even those that a program has rounded.
+        fix: An LP or MPS file to write the repaired model to, if a repair is confirmed.
+        params: A solver's parameter file, or a mapping of its parameters. Unless `solvers` is
+            given, only that solver runs.
+        html: A file to write the result to, as one offline page.
+        progress: Called with the steps done and planned so far.
+
+    Returns:
+        The verdicts, warnings and suggestions.
+
+    Raises:
+        InputError: The model cannot be read, an argument is not valid, or a named
+            solver cannot run.
+        OSError: A file cannot be written.
+    """
+    check_time_limit(time_limit)
+    solvers = known_solvers(solvers)
+    given, outputs = given_model(model), Outputs(fix, html, repro=repro)
+    outputs.check(model, params)
+    own = _own_parameters(given, params, solvers)
+    if params is not None and own.solver and not solvers:
+        solvers = [own.solver]
+    time_limit = time_limit or usual_seconds(given.model)
+    settings, left_out = audit_settings(own, time_limit)
+    with Pool() as pool:
+        usual = [SETTINGS["default"]] * (settings[0].name != "default")
+        found = find_solvers(pool, solvers, [*settings, *usual, *REMEDY_SETTINGS])
+        checker = Checker(given.model, pool, time_limit, Steps(progress), strict)
+        answers, skipped = collect_answers(checker, found, settings)
+        findings = audit_answers(checker, answers, found)
+    message = (
+        f"The audit sets limits, gaps, threads and output itself, so it left out {some(left_out)}."
+    )
+    remarks = [Remark(Topic.ASSUMED, message)] * bool(left_out)
+    if given.library and given.library.caveat:
+        remarks.append(Remark(Topic.ASSUMED, given.library.caveat))
+    return conclude(given, findings, outputs, time_limit, remarks, found, skipped)
+
+
+def _own_parameters(given: GivenModel, params: Params | None, solvers: Sequence[str]) -> Parameters:
+    solver, values = given.library.parameters() if given.library else ("", {})
+    known = Parameters(solver, only_tolerances(solver, values) if solver else {})
+    if params is None:
+        return known
+    named = distinct(map(family, solvers))
+    own = chosen_parameters(params, named[0] if len(named) == 1 else None, known)
+    if named and own.solver and own.solver not in named:
+        raise InputError(
+            f"{params} holds parameters of {own.solver}, which is not among the solvers"
+        )
+    return own
+
+
+def audit_file(
+    path: str | Path,
+    *,
+    solvers: Sequence[str] = (),
+    time_limit: float | None = None,
+    repro: str | Path | None = None,
+    strict: bool = False,
+    fix: str | Path | None = None,
+    params: Params | None = None,
+    html: str | Path | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Audit:
+    """`audit_model` for an LP or MPS file.
+
+    Args:
+        path: The model file.
+        solvers: Names of solvers that must all run. By default, those of Gurobi, HiGHS and SCIP
+            that can.
+        time_limit: Seconds for each solve and each exact computation. By default it follows
+            the model's size.
+        repro: A new or empty folder, in which each wrong run gets a reproducer.
+        strict: Judge the numbers as written, even those that a program has rounded.
+        fix: An LP or MPS file to write the repaired model to, if a repair is confirmed.
+        params: A solver's parameter file, or a mapping of its parameters. Unless `solvers` is
+            given, only that solver runs.
+        html: A file to write the result to, as one offline page.
+        progress: Called with the steps done and planned so far.
+
+    Returns:
+        The verdicts, warnings and suggestions.
+
+    Raises:
+        InputError: The file cannot be read as a model, an argument is not valid, or a named
+            solver cannot run.
+        OSError: A file cannot be written.
+    """
+    return audit_model(
+        path,
+        solvers=solvers,
+        time_limit=time_limit,
+        repro=repro,
+        strict=strict,
+        fix=fix,
+        params=params,
+        html=html,
+        progress=progress,
+    )

@@ -1,0 +1,167 @@
+"""`check_solution` and `assert_sound`: is the answer that a user holds right, and why not?"""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from tolbench.audit.audit_model import audit_model
+from tolbench.audit.checker import Checker, Steps
+from tolbench.audit.conclusion import Outputs, check_time_limit, conclude
+from tolbench.audit.held import (
+    check_answer,
+    held_answer,
+    load_engine,
+    with_integers_restored,
+    with_repairs,
+)
+from tolbench.audit.parameters import Params, chosen_parameters, documented_for
+from tolbench.audit.repair.confirm import REMEDY_SETTINGS
+from tolbench.audit.result import Audit
+from tolbench.audit.run import usual_seconds
+from tolbench.audit.user_settings import audit_settings
+from tolbench.audit.wording.assumptions import assumptions
+from tolbench.errors import InputError, known_name
+from tolbench.exact.points import nonzeros
+from tolbench.inputs.given import given_model, given_solution, holds_a_solution
+from tolbench.inputs.parameter_file import Parameters
+from tolbench.inputs.solutions.reader import naming
+from tolbench.inputs.solutions.values import match
+from tolbench.iterables import distinct
+from tolbench.runtime.discovery import SolverInfo, ask_solver, known_solvers
+from tolbench.runtime.pool import START_SECONDS, Pool
+from tolbench.verdicts import AuditVerdict, Exposure
+from tolbench_solvers import SETTINGS, Setting
+from tolbench_solvers.errors import SettingError
+
+_MOST_TO_PROVE = 10_000
+"""Nonzeros. The optimum of a larger model is looked for only when that is asked."""
+
+
+def check_solution(
+    model: object,
+    values: object = None,
+    *,
+    solver: str | None = None,
+    params: Params | None = None,
+    time_limit: float | None = None,
+    strict: bool = False,
+    fix: str | Path | None = None,
+    completed: str | Path | None = None,
+    html: str | Path | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Audit:
+    """Judge one answer exactly, without its solver. The model and its solution are not changed.
+
+    Args:
+        model: An LP or MPS file, a `tolbench_solvers.Model`, or a modelling library's model.
+        values: A solution file, a mapping from names or variables to numbers, or what a solve
+            returned in MathOpt or Pyomo. By default, the solution that the model holds.
+        solver: The solver whose tolerances apply, if the answer does not tell.
+        params: That solver's parameter file, or a mapping of its parameters.
+        time_limit: Seconds for each exact computation. Giving it also has a large model searched
+            for a better plan.
+        strict: Judge the numbers as written, even those that a program has rounded.
+        fix: An LP or MPS file to write the repaired model to, if a repair is confirmed.
+        completed: A .sol or .csv file for the best exact solution with the answer's integers.
+        html: A file to write the result to, as one offline page.
+        progress: Called with the steps done and planned so far.
+
+    Returns:
+        What an audit does, with one run.
+
+    Raises:
+        InputError: The model or the answer cannot be read, they do not belong together, or an
+            argument is not valid.
+        OSError: A file cannot be written.
+    """
+    check_time_limit(time_limit)
+    with Pool() as pool:
+        # A worker starts while the model is read.
+        pool.submit(pool.call, load_engine, timeout=START_SECONDS)
+        given, outputs = given_model(model), Outputs(fix, html, completed)
+        outputs.check(model, values, params)
+        solution, source = given_solution(given, values)
+        own = chosen_parameters(params, solver, Parameters(solution.solver, solution.parameters))
+        with naming(source):
+            matched = match(given.model, solution, strict, given.notes.choices)
+        try:
+            answer = held_answer(given.model, solution, matched, own, documented_for(own.solver))
+        except SettingError as error:
+            raise InputError(f"{params or source}: {error}") from None
+        seconds = time_limit or usual_seconds(given.model)
+        checker = Checker(given.model, pool, seconds, Steps(progress), strict, (answer.tolerances,))
+        if isinstance(values, str | os.PathLike):
+            with naming(source):
+                answer = with_integers_restored(checker, answer)
+        prove = bool(time_limit) or not matched or nonzeros(given.model) <= _MOST_TO_PROVE
+        findings = check_answer(checker, answer, prove)
+        is_easy = findings.failed and findings.reference.is_decided and prove
+        if is_easy or (fix is not None and (findings.failed or findings.unsafe_gaps)):
+            setting = audit_settings(own, seconds)[0][0]
+            settings = [SETTINGS["default"], setting, *REMEDY_SETTINGS]
+            candidates = distinct(filter(None, [own.solver, "highs", "scip"]))
+            findings = with_repairs(
+                checker, findings, setting, candidates, lambda name: _usable(pool, name, settings)
+            )
+    has_own = params is not None or bool(own.values) or (values is None and bool(own.solver))
+    remarks = list(assumptions(findings, solution, matched, has_own))
+    return conclude(given, findings, outputs, seconds, remarks, solution=source)
+
+
+def _usable(pool: Pool, name: str, settings: Sequence[Setting]) -> SolverInfo:
+    """The release that is here may refuse a parameter that the user's took."""
+    try:
+        return ask_solver(pool, name, settings)
+    except InputError as error:
+        return SolverInfo(name, str(error))
+
+
+def assert_sound(
+    model: object,
+    values: object = None,
+    *,
+    fail_on: str = "wrong",
+    solver: str | None = None,
+    solvers: Sequence[str] = (),
+    params: Params | None = None,
+    time_limit: float | None = None,
+    strict: bool = False,
+) -> Audit:
+    """For a test: check the answer, if there is one, and then audit the model.
+
+    Args:
+        model: An LP or MPS file, a `tolbench_solvers.Model`, or a modelling library's model.
+        values: As for `check_solution`. By default, any solution that the model holds.
+        fail_on: With "exposed", also fail if a solver could go wrong within its tolerances.
+        solver: The solver that gave the answer, if the model does not tell.
+        solvers: Names of solvers that must all run. By default, those of Gurobi, HiGHS and SCIP
+            that can.
+        params: A solver's parameter file, or a mapping of its parameters.
+        time_limit: Seconds for each solve and each exact computation.
+        strict: Judge the numbers as written, even those that a program has rounded.
+
+    Returns:
+        The audit.
+
+    Raises:
+        AssertionError: With the explanation, if an answer is wrong or nothing could be decided.
+        InputError: As for `check_solution` and `audit_model`.
+    """
+    __tracebackhide__ = True
+    fails_if_exposed = known_name("value of fail_on", fail_on, ("wrong", "exposed")) == "exposed"
+    solvers = known_solvers(solvers)
+    if params is not None:
+        solver = solver or (solvers[0] if len(solvers) == 1 else None)
+        solvers = solvers or list(filter(None, [solver]))
+    if values is not None or holds_a_solution(model):
+        checked = check_solution(
+            model, values, solver=solver, params=params, time_limit=time_limit, strict=strict
+        )
+        if checked.verdict is not AuditVerdict.SOUND:
+            raise AssertionError(str(checked))
+    audit = audit_model(model, solvers=solvers, params=params, time_limit=time_limit, strict=strict)
+    if audit.verdict is not AuditVerdict.SOUND or (
+        fails_if_exposed and audit.exposure is Exposure.EXPOSED
+    ):
+        raise AssertionError(str(audit))
+    return audit

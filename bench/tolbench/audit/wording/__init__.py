@@ -1,0 +1,1 @@
+"""An audit's findings as sentences, terminal text, a page and JUnit XML."""

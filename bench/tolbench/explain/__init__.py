@@ -1,1 +1,0 @@
-"""Turns typed findings into sentences."""

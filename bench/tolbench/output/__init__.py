@@ -1,0 +1,1 @@
+"""What every feature writes with: tables, templates, reproducers and safe writes."""

@@ -1,0 +1,1 @@
+"""Finding regressions: `compare`, the reference and the nightly run."""

@@ -1,0 +1,140 @@
+"""`run_nightly`: a sweep, its history and report, a hunt, and a comparison with the reference."""
+
+import re
+import shutil
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+
+from tolbench import defaults
+from tolbench.hunting.hunt import HuntResult, check_budget, hunt
+from tolbench.output.files import write_atomically
+from tolbench.regressions.compare import Comparison
+from tolbench.regressions.night_verdict import REPRODUCERS, NightJudge
+from tolbench.regressions.reference import check_shared
+from tolbench.regressions.wording.text import night_markdown
+from tolbench.report.write import write_report
+from tolbench.results.files import HISTORY
+from tolbench.results.folder import check_keep, locked, make_room, previous_run, prune_archive
+from tolbench.results.history import history_rows, read_history, write_history
+from tolbench.sweep.run import SweepResult, run_sweep
+
+_HUNT_SECONDS = 600.0
+_SUMMARY, _PUBLIC_SUMMARY = "comparison.md", "comparison-public.md"
+_CASE_ID = re.compile(r"c[0-9a-f]{16}(@[\w.]+)?")
+
+
+@dataclass(frozen=True)
+class NightlyResult:
+    sweep: SweepResult
+    hunt: HuntResult
+    comparison: Comparison
+    accepted: bool = False
+    recorded: list[str] = field(default_factory=list)
+    """The solvers whose reference was written."""
+    reproducers: dict[str, str] = field(default_factory=dict)
+    """By case id, the folder of each distinct regression's reproducer, or why there is none."""
+    history_missing: bool = False
+
+    @property
+    def regressed(self) -> bool:
+        """Whether the night should fail its job."""
+        return self.comparison.regressed and not self.accepted
+
+
+def run_nightly(
+    out: str | Path = defaults.NIGHTLY_RESULTS,
+    baseline: str | Path | None = None,
+    *,
+    suite: str | Path = defaults.NIGHTLY_SUITE,
+    solvers: Sequence[str] = (),
+    workers: int | None = None,
+    budget: int = defaults.HUNT_BUDGET,
+    accept: bool = False,
+    reference: str | Path = defaults.REFERENCE,
+    keep: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> NightlyResult:
+    """Sweep, hunt, extend the history, and compare every verdict with the reference.
+
+    Args:
+        out: The folder for the night's files and its own references. Earlier runs are archived.
+        baseline: A results folder to compare with, in place of the reference.
+        suite: A built-in suite's name, or a TOML file.
+        solvers: Names of solvers that must all run. By default, those of Gurobi, HiGHS and SCIP
+            that can.
+        workers: How many processes solve at once; all cores by default.
+        budget: The most solves for the hunt.
+        accept: Make tonight's verdicts the reference, whatever they are.
+        reference: The folder of shared references, for a solver that has none in `out`.
+        keep: How many archived sweeps and hunts to keep; all by default.
+        progress: Called with the work done and planned.
+
+    Returns:
+        The sweep, the hunt, the comparison, and what was recorded.
+
+    Raises:
+        InputError: As for `run_sweep`, or the baseline, a reference or the history cannot be read.
+        OSError: The folder cannot be written.
+    """
+    check_keep(keep)
+    check_budget(budget)
+    if Path(reference) != Path(defaults.REFERENCE):
+        check_shared(Path(reference))
+    folder = Path(out)
+    sweep_folder = folder / "sweep"
+    with locked(folder):
+        history = read_history(folder / HISTORY)
+        history_missing = not history
+        with locked(sweep_folder):
+            # An unfinished run is resumed, but a finished one belongs to another night.
+            if (last := previous_run(sweep_folder)) and last.complete:
+                make_room(sweep_folder, last, "archive")
+        _clear_last_night(folder)
+        swept = run_sweep(
+            suite,
+            sweep_folder,
+            solvers=solvers,
+            workers=workers,
+            report=False,
+            existing="archive",
+            keep=keep,
+            progress=progress,
+        )
+        history += history_rows(swept.manifest, swept.summary.thresholds)
+        for place in (folder, sweep_folder):
+            write_history(place / HISTORY, history)
+        write_report(sweep_folder)
+        hunted = hunt(
+            folder / "hunt",
+            solvers=list(swept.manifest.solvers),
+            seed=int(datetime.now(UTC).strftime("%Y%m%d")),
+            budget=budget,
+            seconds=_HUNT_SECONDS,
+            existing="archive",
+            progress=progress,
+        )
+        prune_archive(folder / "hunt", keep)
+        # Last, so that everything else is written even if the old verdicts cannot be read.
+        judge = NightJudge(folder, Path(reference), baseline, accept)
+        night, public = judge.nights(history_missing)
+        write_atomically(folder / _SUMMARY, night_markdown(night))
+        write_atomically(folder / _PUBLIC_SUMMARY, night_markdown(public))
+    comparison = Comparison(**vars(night.changes))
+    return NightlyResult(
+        swept, hunted, comparison, accept, night.recorded, night.reproducers, history_missing
+    )
+
+
+def _clear_last_night(folder: Path) -> None:
+    for name in (_SUMMARY, _PUBLIC_SUMMARY):
+        (folder / name).unlink(missing_ok=True)
+    for name in REPRODUCERS.values():
+        for path in (folder / name).glob("*"):
+            if (
+                _CASE_ID.fullmatch(path.name)
+                and not path.is_symlink()
+                and (path / "model.mps").exists()
+            ):
+                shutil.rmtree(path)

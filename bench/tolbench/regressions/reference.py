@@ -1,0 +1,137 @@
+"""The nightly reference: every case's verdict on one solver, in a few kilobytes.
+
+Case ids do not compress, so a case is found by its ladder and its rung, and a verdict is a letter.
+"""
+
+import lzma
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+from pydantic import BaseModel
+
+from tolbench.errors import InputError
+from tolbench.output.files import write_atomically
+from tolbench.regressions.differences import Changes, Differences, frame_differences
+from tolbench.results.frame import SPLIT
+from tolbench.results.manifest import Manifest
+from tolbench.verdicts import FAILED, WRONG, Verdict
+
+_LETTERS = {
+    Verdict.CORRECT: ".",
+    Verdict.AMBIGUOUS: "a",
+    Verdict.MISCLASSIFIED: "m",
+    Verdict.SUBOPTIMAL: "s",
+    Verdict.FALSE_FEASIBLE: "f",
+    Verdict.FALSE_INFEASIBLE: "i",
+    Verdict.SOLVER_ERROR: "e",
+    Verdict.TIMEOUT: "t",
+    Verdict.CRASH: "c",
+    Verdict.UNDECIDED: "u",
+}
+_VERDICTS = {letter: verdict for verdict, letter in _LETTERS.items()}
+_LADDER = ["setting", "formulation", "encoding", "probe", *SPLIT, "target_name", "lure"]
+SUFFIX = ".json.xz"
+_SIZE_LIMIT = 500_000_000
+Place = tuple[str, str]
+"""A ladder, and a rung of it."""
+
+
+class Reference(NamedTuple):
+    version: str
+    verdicts: dict[Place, Verdict]
+
+
+class _Stored(BaseModel):
+    """Each ladder has the place of its list of rungs in `rungs`, and a letter for each rung."""
+
+    format_version: int = 1
+    version: str
+    rungs: list[list[str]]
+    ladders: dict[str, tuple[int, str]]
+
+
+def reference_path(folder: Path, suite: str, solver: str) -> Path:
+    return folder / re.sub(r"[^\w-]", "_", suite) / f"{solver}{SUFFIX}"
+
+
+def check_shared(folder: Path) -> None:
+    """A mistyped folder would otherwise pass for a first night, on every fresh checkout."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder of references")
+    if any(folder.iterdir()) and not any(folder.glob(f"*/*{SUFFIX}")):
+        raise InputError(f"{folder} holds no references; they lie in it as SUITE/SOLVER{SUFFIX}")
+
+
+def places(rows: pd.DataFrame, manifest: Manifest) -> Iterator[Place]:
+    columns = [rows[name].tolist() for name in ("model", "eps", "delta", *_LADDER)]
+    for model, eps, delta, *ladder in zip(*columns, strict=True):
+        if model:
+            yield f"{ladder[0]}|{model}", manifest.models.get(model, "")
+        else:
+            yield "|".join(map(str, ladder)), f"{eps!r}/{delta!r}".removesuffix("/nan")
+
+
+def reference_of(frame: pd.DataFrame, manifest: Manifest, solver: str) -> Reference:
+    rows = frame[frame["solver"] == solver]
+    verdicts = dict(zip(places(rows, manifest), map(Verdict, rows["verdict"]), strict=True))
+    return Reference(manifest.solvers[solver].version, verdicts)
+
+
+def write_reference(path: Path, reference: Reference) -> None:
+    by_ladder: dict[str, dict[str, str]] = defaultdict(dict)
+    for (ladder, rung), verdict in reference.verdicts.items():
+        by_ladder[ladder][rung] = _LETTERS[verdict]
+    rungs: dict[tuple[str, ...], int] = {}
+    ladders = {
+        ladder: (rungs.setdefault(tuple(letters), len(rungs)), "".join(letters.values()))
+        for ladder, letters in sorted(by_ladder.items())
+    }
+    stored = _Stored(version=reference.version, rungs=list(map(list, rungs)), ladders=ladders)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, lzma.compress(stored.model_dump_json().encode()))
+
+
+def read_reference(path: Path) -> Reference:
+    try:
+        with lzma.open(path) as file:
+            stored = _Stored.model_validate_json(file.read(_SIZE_LIMIT))
+        if stored.format_version != 1:
+            raise ValueError
+        verdicts = {
+            (ladder, rung): _VERDICTS[letter]
+            for ladder, (rungs, letters) in stored.ladders.items()
+            for rung, letter in zip(stored.rungs[rungs], letters, strict=True)
+        }
+    except (lzma.LZMAError, EOFError, ValueError, LookupError):
+        problem = "is damaged or of a later format; restore it, or replace it with --accept"
+        raise InputError(f"the reference {path} {problem}") from None
+    return Reference(stored.version, verdicts)
+
+
+def against_references(
+    frame: pd.DataFrame, manifest: Manifest, references: dict[str, Reference]
+) -> Differences:
+    """The old side of each case is its new row with the reference's verdict."""
+    old, missing = pd.Series(None, frame.index, dtype=object), {}
+    for solver, reference in references.items():
+        rows = frame[frame["solver"] == solver]
+        found = [reference.verdicts.get(place) for place in places(rows, manifest)]
+        old[rows.index] = [verdict and verdict.value for verdict in found]
+        missing[solver] = len(reference.verdicts) - sum(map(bool, found))
+    versions = frame["solver"].astype(object).map({s: r.version for s, r in references.items()})
+    before = frame.assign(
+        verdict=old, solver_version=versions, failed=old.isin(FAILED), wrong=old.isin(WRONG)
+    )
+    changes = frame_differences(before[old.notna()].reset_index(drop=True), frame, strict=False)
+    return replace(
+        changes,
+        # The reference does not keep how a case failed.
+        fixed=Changes(changes.fixed.cases, []),
+        lost=dict(Counter(changes.lost) + Counter(missing)),
+        vanished=[s for s, r in references.items() if missing[s] == len(r.verdicts) > 0],
+    )
