@@ -17,7 +17,8 @@ from pathlib import Path
 import tolbench
 from audit_models import write_model
 from tolbench.audit.checker import Checker
-from tolbench.audit.repair.confirm import search_for_witnesses
+from tolbench.audit.findings import Stated
+from tolbench.audit.witnesses import Solvers, search_for_witnesses
 from tolbench.exact.engine import solve_exactly
 from tolbench.runtime.discovery import inspect_solver
 from tolbench.runtime.pool import InProcess
@@ -90,13 +91,13 @@ def examine(path, solvers):
 
 def witnessed(path, solvers):
     """Whether the search finds a witness without seeing any solver's answer."""
-    model, found = (
-        tolbench.read_model(path),
-        [inspect_solver(n, [SETTINGS["default"]]) for n in solvers],
-    )
-    stated = [(info.name, info.tolerances["default"]) for info in found]
+    model = tolbench.read_model(path)
+    found = [inspect_solver(name, [SETTINGS["default"]]) for name in solvers]
+    stated = [Stated(info.name, info.tolerances["default"]) for info in found]
     checker = Checker(model, InProcess(), 5.0, stated=tuple(t for _, t in stated))
-    return bool(search_for_witnesses(checker, stated, solve_exactly(model, 5.0), found).witnesses)
+    return bool(
+        search_for_witnesses(checker, solve_exactly(model, 5.0), Solvers(stated, found)).witnesses
+    )
 
 
 def _silence():

@@ -3,17 +3,18 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from tolbench.audit.answers import collect_answers
 from tolbench.audit.checker import Checker, Steps
-from tolbench.audit.conclusion import Outputs, check_time_limit, conclude
+from tolbench.audit.conclusion import Circumstances, conclude
+from tolbench.audit.outputs import Outputs
 from tolbench.audit.parameters import Params, chosen_parameters
-from tolbench.audit.repair.confirm import REMEDY_SETTINGS
+from tolbench.audit.repair.settings import REMEDY_SETTINGS
 from tolbench.audit.result import Audit
-from tolbench.audit.result_fields import Topic
-from tolbench.audit.run import audit_answers, collect_answers, usual_seconds
-from tolbench.audit.user_settings import audit_settings, only_tolerances
-from tolbench.audit.wording.remarks import Remark
+from tolbench.audit.run import audit_answers
+from tolbench.audit.time_limit import check_time_limit, usual_seconds
+from tolbench.audit.user_settings import audit_settings, left_out_parameters, only_tolerances
+from tolbench.audit.wording.assumptions import audit_assumptions
 from tolbench.errors import InputError
-from tolbench.formatting import some
 from tolbench.inputs.given import GivenModel, given_model
 from tolbench.inputs.parameter_file import Parameters
 from tolbench.iterables import distinct
@@ -62,29 +63,31 @@ def audit_model(
     """
     check_time_limit(time_limit)
     solvers = known_solvers(solvers)
-    given, outputs = given_model(model), Outputs(fix, html, repro=repro)
+    given = given_model(model)
+    outputs = Outputs(fix=fix, html=html, repro=repro)
     outputs.check(model, params)
     own = _own_parameters(given, params, solvers)
     if params is not None and own.solver and not solvers:
         solvers = [own.solver]
     time_limit = time_limit or usual_seconds(given.model)
-    settings, left_out = audit_settings(own, time_limit)
+    settings = audit_settings(own, time_limit)
+    inspected = [*settings, *REMEDY_SETTINGS]
+    if own.values:
+        inspected.append(SETTINGS["default"])  # A remedy is told by how it differs from this.
+
     with Pool() as pool:
-        usual = [SETTINGS["default"]] * (settings[0].name != "default")
-        found = find_solvers(pool, solvers, [*settings, *usual, *REMEDY_SETTINGS])
-        checker = Checker(given.model, pool, time_limit, Steps(progress), strict)
+        found = find_solvers(pool, solvers, inspected)
+        checker = Checker(given.model, pool, time_limit, steps=Steps(progress), strict=strict)
         answers, skipped = collect_answers(checker, found, settings)
         findings = audit_answers(checker, answers, found)
-    message = (
-        f"The audit sets limits, gaps, threads and output itself, so it left out {some(left_out)}."
-    )
-    remarks = [Remark(Topic.ASSUMED, message)] * bool(left_out)
-    if given.library and given.library.caveat:
-        remarks.append(Remark(Topic.ASSUMED, given.library.caveat))
-    return conclude(given, findings, outputs, time_limit, remarks, found, skipped)
+
+    remarks = list(audit_assumptions(given, left_out_parameters(own)))
+    circumstances = Circumstances(given, time_limit, remarks, solvers=found, skipped=skipped)
+    return conclude(findings, circumstances, outputs)
 
 
 def _own_parameters(given: GivenModel, params: Params | None, solvers: Sequence[str]) -> Parameters:
+    """The tolerances that a library's model holds, and on top of them all of `params`."""
     solver, values = given.library.parameters() if given.library else ("", {})
     known = Parameters(solver, only_tolerances(solver, values) if solver else {})
     if params is None:

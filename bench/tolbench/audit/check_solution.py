@@ -1,25 +1,22 @@
 """`check_solution` and `assert_sound`: is the answer that a user holds right, and why not?"""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from importlib import import_module
 from pathlib import Path
 
 from tolbench.audit.audit_model import audit_model
 from tolbench.audit.checker import Checker, Steps
-from tolbench.audit.conclusion import Outputs, check_time_limit, conclude
-from tolbench.audit.held import (
-    check_answer,
-    held_answer,
-    load_engine,
-    with_integers_restored,
-    with_repairs,
-)
-from tolbench.audit.parameters import Params, chosen_parameters, documented_for
-from tolbench.audit.repair.confirm import REMEDY_SETTINGS
+from tolbench.audit.conclusion import Circumstances, conclude
+from tolbench.audit.given_answer import given_answer, with_integers_restored
+from tolbench.audit.outputs import Outputs
+from tolbench.audit.parameters import Params, chosen_parameters
+from tolbench.audit.repair.settings import REMEDY_SETTINGS
 from tolbench.audit.result import Audit
-from tolbench.audit.run import usual_seconds
+from tolbench.audit.run import check_answer, with_repairs
+from tolbench.audit.time_limit import check_time_limit, usual_seconds
 from tolbench.audit.user_settings import audit_settings
-from tolbench.audit.wording.assumptions import assumptions
+from tolbench.audit.wording.assumptions import check_assumptions
 from tolbench.errors import InputError, known_name
 from tolbench.exact.points import nonzeros
 from tolbench.inputs.given import given_model, given_solution, holds_a_solution
@@ -77,43 +74,62 @@ def check_solution(
     check_time_limit(time_limit)
     with Pool() as pool:
         # A worker starts while the model is read.
-        pool.submit(pool.call, load_engine, timeout=START_SECONDS)
-        given, outputs = given_model(model), Outputs(fix, html, completed)
+        pool.submit(pool.call, _load_engine, timeout=START_SECONDS)
+        given = given_model(model)
+        outputs = Outputs(fix=fix, html=html, completed=completed)
         outputs.check(model, values, params)
         solution, source = given_solution(given, values)
         own = chosen_parameters(params, solver, Parameters(solution.solver, solution.parameters))
         with naming(source):
             matched = match(given.model, solution, strict, given.notes.choices)
         try:
-            answer = held_answer(given.model, solution, matched, own, documented_for(own.solver))
+            answer = given_answer(given.model, solution, matched, own)
         except SettingError as error:
             raise InputError(f"{params or source}: {error}") from None
+
         seconds = time_limit or usual_seconds(given.model)
-        checker = Checker(given.model, pool, seconds, Steps(progress), strict, (answer.tolerances,))
+        checker = Checker(
+            given.model,
+            pool,
+            seconds,
+            steps=Steps(progress),
+            strict=strict,
+            stated=(answer.tolerances,),
+        )
         if isinstance(values, str | os.PathLike):
             with naming(source):
                 answer = with_integers_restored(checker, answer)
+        # A claim of infeasibility or unboundedness has no values, and only a proof can check it.
         prove = bool(time_limit) or not matched or nonzeros(given.model) <= _MOST_TO_PROVE
-        findings = check_answer(checker, answer, prove)
-        is_easy = findings.failed and findings.reference.is_decided and prove
-        if is_easy or (fix is not None and (findings.failed or findings.unsafe_gaps)):
-            setting = audit_settings(own, seconds)[0][0]
-            settings = [SETTINGS["default"], setting, *REMEDY_SETTINGS]
-            candidates = distinct(filter(None, [own.solver, "highs", "scip"]))
+        findings = check_answer(checker, answer, prove=prove)
+
+        repairs_are_cheap = findings.failed and findings.reference.is_decided and prove
+        repairs_are_asked = fix is not None and (findings.failed or findings.unsafe_gaps)
+        if repairs_are_cheap or repairs_are_asked:
+            setting, _ = audit_settings(own, seconds)
             findings = with_repairs(
-                checker, findings, setting, candidates, lambda name: _usable(pool, name, settings)
+                checker, findings, setting, _solvers_to_rerun(pool, own, setting)
             )
-    has_own = params is not None or bool(own.values) or (values is None and bool(own.solver))
-    remarks = list(assumptions(findings, solution, matched, has_own))
-    return conclude(given, findings, outputs, seconds, remarks, solution=source)
+
+    is_from_its_solver = values is None and bool(own.solver)
+    own_tolerances = params is not None or bool(own.values) or is_from_its_solver
+    remarks = list(check_assumptions(findings, solution, matched, own_tolerances=own_tolerances))
+    return conclude(findings, Circumstances(given, seconds, remarks, solution=source), outputs)
 
 
-def _usable(pool: Pool, name: str, settings: Sequence[Setting]) -> SolverInfo:
-    """The release that is here may refuse a parameter that the user's took."""
-    try:
-        return ask_solver(pool, name, settings)
-    except InputError as error:
-        return SolverInfo(name, str(error))
+def _load_engine() -> None:
+    import_module("tolbench.exact.lp")
+
+
+def _solvers_to_rerun(pool: Pool, own: Parameters, setting: Setting) -> Iterator[SolverInfo]:
+    """The answer's own solver, and then the open ones. Each is started only if it is needed."""
+    names = [own.solver] if own.solver else []
+    for name in distinct([*names, "highs", "scip"]):
+        try:
+            yield ask_solver(pool, name, [SETTINGS["default"], setting, *REMEDY_SETTINGS])
+        except InputError as error:
+            # The release that is here may refuse a parameter that the user's took.
+            yield SolverInfo(name, str(error))
 
 
 def assert_sound(
@@ -151,8 +167,11 @@ def assert_sound(
     fails_if_exposed = known_name("value of fail_on", fail_on, ("wrong", "exposed")) == "exposed"
     solvers = known_solvers(solvers)
     if params is not None:
-        solver = solver or (solvers[0] if len(solvers) == 1 else None)
-        solvers = solvers or list(filter(None, [solver]))
+        # The parameters are one solver's, so naming it once is enough for both steps.
+        if not solver and len(solvers) == 1:
+            solver = solvers[0]
+        if solver and not solvers:
+            solvers = [solver]
     if values is not None or holds_a_solution(model):
         checked = check_solution(
             model, values, solver=solver, params=params, time_limit=time_limit, strict=strict
@@ -160,8 +179,7 @@ def assert_sound(
         if checked.verdict is not AuditVerdict.SOUND:
             raise AssertionError(str(checked))
     audit = audit_model(model, solvers=solvers, params=params, time_limit=time_limit, strict=strict)
-    if audit.verdict is not AuditVerdict.SOUND or (
-        fails_if_exposed and audit.exposure is Exposure.EXPOSED
-    ):
+    is_exposed = audit.exposure is Exposure.EXPOSED
+    if audit.verdict is not AuditVerdict.SOUND or (fails_if_exposed and is_exposed):
         raise AssertionError(str(audit))
     return audit

@@ -2,14 +2,15 @@
 
 import threading
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Self, TypeVar
 
 from gmpy2 import mpq
 
 from tolbench.audit.findings import Gap, Judged
-from tolbench.audit.judge.verdict import Standard, judge_answer
+from tolbench.audit.judge.standard import Standard
+from tolbench.audit.judge.verdict import judge_answer
 from tolbench.audit.splits.gaps import find_gaps
 from tolbench.exact.engine import complete_assignment, solve_exactly
 from tolbench.exact.points import is_point, nonzeros
@@ -20,7 +21,7 @@ from tolbench.runtime.pool import GRACE_SECONDS, Caller
 from tolbench.runtime.solve import Answer, solve_in_worker
 from tolbench.runtime.worker import WorkerLost
 from tolbench.verdicts import Judgement, Verdict
-from tolbench_solvers import Model, Result, Setting, Tolerances
+from tolbench_solvers import Model, Result, Setting, Tolerances, Unsupported
 from tolbench_solvers.model import INTEGRAL_KINDS, Feature
 
 T = TypeVar("T")
@@ -36,11 +37,15 @@ class Steps:
     """Counts the steps of an audit, for a progress bar. More are planned as it goes."""
 
     def __init__(self, progress: Callable[[int, int], None] | None = None) -> None:
-        self._progress, self._done, self._planned, self._lock = progress, 0, 0, threading.Lock()
+        self._progress = progress
+        self._done = 0
+        self._planned = 0
+        self._lock = threading.Lock()
 
     def add(self, done: int = 0, planned: int = 0) -> None:
         with self._lock:
-            self._done, self._planned = self._done + done, self._planned + planned
+            self._done += done
+            self._planned += planned
             if self._progress:
                 self._progress(self._done, self._planned)
 
@@ -52,6 +57,7 @@ class Checker:
     model: Model[mpq]
     caller: Caller
     seconds: float
+    _: KW_ONLY
     steps: Steps = field(default_factory=Steps)
     strict: bool = False
     stated: tuple[Tolerances, ...] = ()
@@ -70,9 +76,8 @@ class Checker:
         """None if the search for them did not finish."""
         return self.exactly(None, find_gaps, self.stated or (NO_TOLERANCE,), self.strict)
 
-    @property
-    def standard(self) -> Standard:
-        return Standard(self.seconds, self.strict, self.gaps or ())
+    def standard(self, reference: ExactResult) -> Standard:
+        return Standard(self.seconds, reference, strict=self.strict, gaps=self.gaps or ())
 
     def of(self, model: Model[mpq]) -> Self:
         return replace(self, model=model)
@@ -99,6 +104,17 @@ class Checker:
             read_log=True,
         )
 
+    def solve_again(self, answers: Sequence[Answer]) -> list[Answer]:
+        """This model on the solver and setting of each answer, where that solver takes it."""
+
+        def solve(answer: Answer) -> Answer | None:
+            try:
+                return self.solve(answer.solver, answer.setting, answer.tolerances)
+            except Unsupported:
+                return None  # A repair can push the model past a licence's size.
+
+        return [answer for answer in self.each(solve, answers) if answer]
+
     def exactly(self, fallback: T, function: Callable[..., T], *arguments: object) -> T:
         """`function(model, *arguments)`, or `fallback` if that overruns its time or crashes."""
         timeout = _MOST_COMPUTATIONS * self.seconds + 2 * GRACE_SECONDS + 3 * self._loading_seconds
@@ -110,23 +126,28 @@ class Checker:
     def judge(
         self, answers: Sequence[Answer], known: ExactResult | None = None, prove: bool = True
     ) -> tuple[list[Judged], ExactResult]:
-        """Judge each answer. `known` is what is already established of this model."""
-        keys = [self._assignment(answer.result) for answer in answers]
-        distinct = {
-            key: a.result.values for key, a in zip(keys, answers, strict=True) if key is not None
+        """Each answer's verdict, and the best that is known of the optimum.
+
+        `known` is what is already established. With `prove`, the exact engine seeks the optimum.
+        """
+        assignments = [self._assignment(answer.result) for answer in answers]
+        values_of = {
+            assignment: answer.result.values
+            for assignment, answer in zip(assignments, answers, strict=True)
+            if assignment is not None
         }
-        found = self.each(self._complete, list(distinct.values()))
-        completions = dict(zip(distinct, found, strict=True))
-        reference = self._reference([*found, *filter(None, [known])], known, prove)
+        completions = self.each(self._complete, list(values_of.values()))
+        completion_of = dict(zip(values_of, completions, strict=True))
+        reference = self._reference(completions, known, prove)
+        standard = self.standard(reference)
 
-        standard = self.standard
-
-        def judge_one(pair: tuple[Answer, Hashable]) -> Judged:
-            answer, completion = pair[0], completions.get(pair[1])
+        def judge_one(place: int) -> Judged:
+            answer = answers[place]
+            completion = completion_of.get(assignments[place])
             unchecked = Judged(answer, Judgement(Verdict.UNDECIDED), completion)
-            return self.exactly(unchecked, judge_answer, answer, completion, reference, standard)
+            return self.exactly(unchecked, judge_answer, answer, completion, standard)
 
-        return self.each(judge_one, list(zip(answers, keys, strict=True))), reference
+        return self.each(judge_one, range(len(answers))), reference
 
     def _assignment(self, result: Result) -> Hashable:
         """Answers with the same key have the same completion. None without a point."""
@@ -141,16 +162,19 @@ class Checker:
         return self.exactly(UNKNOWN, complete_assignment, values, self.seconds)
 
     def _reference(
-        self, evidence: list[ExactResult], known: ExactResult | None, prove: bool
+        self, completions: list[ExactResult], known: ExactResult | None, prove: bool
     ) -> ExactResult:
         if known and known.is_decided:
             return known
-        if unbounded := [found for found in evidence if found.status is ExactStatus.UNBOUNDED]:
-            return unbounded[0]
+        evidence = [*completions, known] if known else completions
+        for found in evidence:
+            if found.status is ExactStatus.UNBOUNDED:
+                return found
         sign = -1 if self.model.maximize else 1
-        priced = [found for found in evidence if found.objective is not None]
-        best = min(priced, key=lambda found: sign * (found.objective or ZERO), default=UNKNOWN)
-        status = ExactStatus.FEASIBLE if priced else ExactStatus.UNKNOWN
+        feasible = [found for found in evidence if found.objective is not None]
+        best = min(feasible, key=lambda found: sign * (found.objective or ZERO), default=UNKNOWN)
+        # A completion is optimal only for its own integers.
+        status = ExactStatus.FEASIBLE if feasible else ExactStatus.UNKNOWN
         so_far = best._replace(status=status, bound=known.bound if known else None)
         if not prove:
             return so_far

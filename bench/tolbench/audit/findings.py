@@ -1,26 +1,33 @@
-"""What an audit finds, as data. `tolbench.explain` puts it into words."""
+"""What an audit finds, as data. `wording/` puts it into words."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from enum import Enum, IntEnum, StrEnum, auto
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from tolbench.audit.rounded_data import significant_digits
 from tolbench.exact.rationals import ONE
 from tolbench.exact.residuals import Requirement, Residual
 from tolbench.exact.result import ExactResult
 from tolbench.runtime.solve import Answer
 from tolbench.verdicts import WRONG, AuditVerdict, Cause, Exposure, Judgement, Verdict
-from tolbench_solvers import Model
-from tolbench_solvers.formats.decimals import decimal_of
+from tolbench_solvers import Model, Tolerances
 from tolbench_solvers.setting import Parameter
 
 Expression = tuple[tuple[int, mpq], ...]
 """Columns with their coefficients, of which the first is 1."""
 
 
+class Stated(NamedTuple):
+    """The tolerances that a solver says it keeps to."""
+
+    solver: str
+    tolerances: Tolerances
+
+
 class SwitchValue(NamedTuple):
-    """The integer that should have held a violated row shut."""
+    """The integer whose rounded value should have prevented a row's violation."""
 
     name: str
     is_binary: bool
@@ -34,7 +41,7 @@ class SwitchValue(NamedTuple):
 
 
 class Violation(NamedTuple):
-    """A requirement that the answer breaks by `amount` once its integers are rounded."""
+    """A requirement that the answer violates by `amount` once its integers are rounded."""
 
     kind: Requirement
     name: str
@@ -82,6 +89,12 @@ class Branch(NamedTuple):
     others_off: tuple[int, ...] = ()
     """Further binaries that must be 0, for the branch in which none of a choice is on."""
 
+    def is_selected(self, values: Sequence[float] | Sequence[mpq]) -> bool:
+        """Whether the binaries in `values` select this branch once they are rounded."""
+        if round(values[self.binary]) != self.value:
+            return False
+        return not any(round(values[j]) for j in self.others_off)
+
 
 class Gap(NamedTuple):
     """Where binaries split an expression: it is at most `left.end`, or at least `right.end`."""
@@ -94,25 +107,29 @@ class Gap(NamedTuple):
     """The width that tolerance cannot cross."""
 
     @property
+    def branches(self) -> tuple[Branch, Branch]:
+        return self.left, self.right
+
+    @property
     def threshold(self) -> mpq:
         """What the modeller split at: an end that is a single point, or else the roundest number.
 
         That is the middle where both ends hold an ε, as in x ≠ y.
         """
-        ends = self.left, self.right
-        points = [branch.end for branch in ends if branch.is_point]
-        return min(
-            points or [self.left.end, self.right.end, (self.left.end + self.right.end) / 2],
-            key=lambda value: (value != 0, len(decimal_of(value).as_tuple().digits)),
-        )
+        candidates = [branch.end for branch in self.branches if branch.is_point]
+        if not candidates:
+            middle = (self.left.end + self.right.end) / 2
+            candidates = [self.left.end, self.right.end, middle]
+        return min(candidates, key=lambda value: (value != 0, significant_digits(value)))
 
     @property
     def shifted(self) -> list[Branch]:
         """The ends that hold an ε. Where the two meet, one is chosen to take it."""
-        apart = [branch for branch in (self.left, self.right) if branch.end != self.threshold]
-        return apart or [
-            self.left if self.right.is_point and not self.left.is_point else self.right
-        ]
+        if apart := [branch for branch in self.branches if branch.end != self.threshold]:
+            return apart
+        if self.right.is_point and not self.left.is_point:
+            return [self.left]
+        return [self.right]
 
     @property
     def is_unsafe(self) -> bool:
@@ -125,6 +142,10 @@ class Crossing(NamedTuple):
     gap: Gap
     claims_left: bool
     value: float
+
+    @property
+    def claimed(self) -> Branch:
+        return self.gap.left if self.claims_left else self.gap.right
 
 
 class Judged(NamedTuple):
@@ -142,6 +163,10 @@ class Judged(NamedTuple):
     """If it is sound only for data within their rounding, the rows concerned."""
     excused: Residual | None = None
     """A violation that a user would see, but that the verdict does not count."""
+
+
+def all_sound(runs: Sequence[Judged]) -> bool:
+    return all(run.judgement.verdict is Verdict.SOUND for run in runs)
 
 
 class ExposureSearch(NamedTuple):
@@ -268,9 +293,7 @@ class Findings(NamedTuple):
     @property
     def exposure(self) -> Exposure:
         """A real answer that is wrong within tolerance is a witness too."""
-        excused = (
-            run.judgement.cause not in (Cause.NONE, Cause.BEYOND_TOLERANCE) for run in self.failed
-        )
-        if self.search.witnesses or any(excused):
+        causes = {run.judgement.cause for run in self.failed}
+        if self.search.witnesses or causes - {Cause.NONE, Cause.BEYOND_TOLERANCE}:
             return Exposure.EXPOSED
         return Exposure.NONE_FOUND if self.search.finished else Exposure.UNKNOWN

@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from tolbench.audit.held import ANY_SOLVER
+from tolbench.audit.thresholds import ANY_SOLVER
 from tolbench.errors import InputError
 from tolbench.inputs.libraries.library import among_options
 from tolbench.inputs.parameter_file import Parameters, read_parameters
@@ -31,12 +31,10 @@ def chosen_parameters(params: Params | None, solver: str | None, known: Paramete
     in_file = read_parameters(Path(params))
     # Their parameters are plain names and values, which look like those of Gurobi or HiGHS.
     may_be_its_own = name in _WITH_PLAIN_FILES and in_file.solver in ("gurobi", "highs")
-    if (
-        not solver
-        and (name, in_file.solver) == ("glpk", "highs")
-        and not among_options(name, in_file.values).values
-    ):
-        name = "highs"  # It can write GLPK's formats.
+    # HiGHS can write GLPK's formats, so its parameters beside such a solution tell who wrote it.
+    may_be_highs = not solver and name == "glpk" and in_file.solver == "highs"
+    if may_be_highs and not among_options(name, in_file.values).values:
+        name = "highs"
     if name and in_file.solver not in ("", name) and not may_be_its_own:
         raise InputError(f"{params} holds parameters of {in_file.solver}, not of {name}")
     return Parameters(name or in_file.solver, _overridden(values, in_file.values))
@@ -44,7 +42,8 @@ def chosen_parameters(params: Params | None, solver: str | None, known: Paramete
 
 def _overridden(old: Mapping[str, Parameter], new: Mapping[str, Parameter]) -> dict[str, Parameter]:
     names = set(map(str.lower, new))
-    return {**{name: value for name, value in old.items() if name.lower() not in names}, **new}
+    kept = {name: value for name, value in old.items() if name.lower() not in names}
+    return {**kept, **new}
 
 
 def documented_for(solver: str) -> Documented:

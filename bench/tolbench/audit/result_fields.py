@@ -30,7 +30,7 @@ class Topic(StrEnum):
 
 @dataclass(frozen=True)
 class BrokenRow:
-    """A row that the answer breaks by `amount` once its integers are rounded."""
+    """A row that the answer violates by `amount` once its integers are rounded."""
 
     row: str
     switch: str | None

@@ -6,17 +6,22 @@ from math import inf
 
 from gmpy2 import mpq
 
+from tolbench.audit.thresholds import (
+    DOUBLE_DIGITS,
+    ERROR_BEFORE_PRINTING,
+    FEWEST_DIGITS,
+    PROGRAM_DIGITS,
+    SUMMATION_ERROR,
+)
 from tolbench.exact.certificate import Bound
 from tolbench.exact.points import all_rows
 from tolbench.exact.rationals import ZERO, moved
 from tolbench_solvers import Model, Row, Variable
 from tolbench_solvers.formats.decimals import decimal_of
 
-PROGRAM_DIGITS = 12
-"""A number with this many significant digits came from a program."""
-_FEWEST_DIGITS = 9
-"""Beside such numbers, one this long has most likely lost trailing zeros."""
-_DOUBLE_DIGITS = 15
+
+def significant_digits(number: mpq) -> int:
+    return len(decimal_of(number).as_tuple().digits)
 
 
 def has_rounded_data(model: Model[mpq]) -> bool:
@@ -25,13 +30,13 @@ def has_rounded_data(model: Model[mpq]) -> bool:
 
 def uncertainty(number: Bound) -> mpq:
     """How far the meant number can be, in a model that `has_rounded_data`."""
-    if (digits := _digits(number)) < _FEWEST_DIGITS:
+    if (digits := _digits(number)) < FEWEST_DIGITS:
         return ZERO
     size = abs(mpq(number))
-    if digits >= _DOUBLE_DIGITS:
-        return size / 10**12  # A whole double carries the error of the sums that made it.
+    if digits >= DOUBLE_DIGITS:
+        return size * SUMMATION_ERROR
     last_place = mpq(10) ** (decimal_of(size).adjusted() + 1 - max(digits, PROGRAM_DIGITS))
-    return last_place / 2 + size / 10**14
+    return last_place / 2 + size * ERROR_BEFORE_PRINTING
 
 
 def row_uncertainty(row: Row[mpq], point: Sequence[mpq]) -> mpq:
@@ -48,8 +53,10 @@ def nearby_model(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
         return row._replace(lower=moved(row.lower, -by), upper=moved(row.upper, by)) if by else row
 
     def cost(variable: Variable[mpq], written: mpq) -> mpq:
-        open_end = (variable.upper == inf) - (variable.lower == -inf)
-        return written + open_end * (-1 if model.maximize else 1) * uncertainty(written)
+        # Moving toward the variable's unbounded end gets as dear as the rounding allows.
+        unbounded_way = int(variable.upper == inf) - int(variable.lower == -inf)
+        dearer = -1 if model.maximize else 1
+        return written + unbounded_way * dearer * uncertainty(written)
 
     return model._replace(
         variables=tuple(
@@ -78,4 +85,4 @@ def _digits(number: Bound) -> int:
     """Significant digits; 0 for a whole number, which is exact however long."""
     if abs(number) == inf or (exact := mpq(number)).denominator == 1:
         return 0
-    return len(decimal_of(exact).as_tuple().digits)
+    return significant_digits(exact)

@@ -1,80 +1,82 @@
-"""An audit: a model and a list of answers in, findings out."""
+"""From answers to findings: judge them, look for exposure, and try repairs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import product
 
-from gmpy2 import mpq
-
-from tolbench import defaults
 from tolbench.audit.checker import Checker
-from tolbench.audit.findings import Findings, SmallM
-from tolbench.audit.judge.exposure import loosest
+from tolbench.audit.findings import ExposureSearch, Findings, SmallM, Stated, Step
 from tolbench.audit.judge.small_m import find_small_ms
-from tolbench.audit.repair.confirm import search_for_witnesses, with_fixes
-from tolbench.exact.points import nonzeros
-from tolbench.exact.rationals import tidy
-from tolbench.exact.residuals import objective_value
+from tolbench.audit.repair.confirm import with_fixes
+from tolbench.audit.witnesses import Solvers, loosest, search_for_witnesses
 from tolbench.runtime.discovery import SolverInfo
-from tolbench.runtime.solve import Answer, Printed
-from tolbench_solvers import Model, Setting, Unsupported
-from tolbench_solvers.model import INTEGRAL_KINDS
-
-
-def usual_seconds(model: Model[mpq]) -> float:
-    """The default time limit: 5 s up to 10,000 nonzeros, 28 s at 100,000 and 160 s at a million."""
-    return tidy(defaults.AUDIT_SECONDS * max(1.0, nonzeros(model) / 10_000) ** 0.75, 2)
-
-
-def collect_answers(
-    checker: Checker, solvers: Sequence[SolverInfo], settings: Sequence[Setting]
-) -> tuple[list[Answer], dict[str, str]]:
-    """Each solver's answer under each setting, and why any solver was skipped."""
-    skipped = {}
-
-    def solve(pair: tuple[SolverInfo, Setting]) -> Answer | None:
-        info, setting = pair
-        try:
-            return checker.solve(info.name, setting, info.tolerances_under(setting))
-        except Unsupported as reason:
-            skipped[info.name] = str(reason)
-            return None
-
-    answers = list(filter(None, checker.each(solve, list(product(solvers, settings)))))
-    answers += [_as_in_its_file(checker.model, a) for a in answers[:] if a.in_its_file]
-    return answers, {info.name: skipped[info.name] for info in solvers if info.name in skipped}
-
-
-def _as_in_its_file(model: Model[mpq], answer: Answer) -> Answer:
-    """What a user gets who reads the solver's solution file, as PuLP and Pyomo do."""
-    shown, own = answer.in_its_file or (), answer.result.values or ()
-    moved = [abs(a - b) for a, b in zip(shown, own, strict=True)]
-    cut = [j for j, v in enumerate(model.variables) if v.kind in INTEGRAL_KINDS and moved[j] >= 0.5]
-    objective = float(objective_value(model, list(map(mpq, shown))))
-    return answer._replace(
-        setting=replace(answer.setting, name=f"{answer.setting.name}, as printed"),
-        result=answer.result._replace(values=shown, objective=objective),
-        printed=Printed(moved, cut_integers=tuple(cut)),
-    )
+from tolbench.runtime.solve import Answer
+from tolbench.verdicts import WRONG, Exposure
+from tolbench_solvers import Setting, Unsupported
 
 
 def audit_answers(
-    checker: Checker, answers: Sequence[Answer], solvers: Sequence[SolverInfo]
+    checker: Checker, answers: Sequence[Answer], found: Sequence[SolverInfo]
 ) -> Findings:
-    """Judge `answers`, wherever they came from. `solvers` search for witnesses and test fixes."""
-    solvers = [info for info in solvers if not info.unavailable]
-    stated = [(answer.solver, answer.tolerances) for answer in answers]
-    stated = stated or [(info.name, t) for info in solvers if (t := info.tolerances.get("default"))]
-    checker = replace(checker, stated=tuple(tolerances for _, tolerances in loosest(stated)))
+    """Judge `answers`, wherever they came from. Those `found` seek witnesses and test fixes."""
+    usable = [info for info in found if not info.unavailable]
+    stated = [Stated(answer.solver, answer.tolerances) for answer in answers]
+    if not stated:
+        with_defaults = [info for info in usable if "default" in info.tolerances]
+        stated = [Stated(info.name, info.tolerances["default"]) for info in with_defaults]
+    solvers = Solvers(stated, usable)
+    checker = replace(checker, stated=tuple(each.tolerances for each in loosest(stated)))
     runs, reference = checker.judge(answers)
-    none: list[SmallM] = []
+    no_small_ms: list[SmallM] = []
     findings = Findings(
         model=checker.model,
         runs=runs,
         reference=reference,
         gaps=checker.gaps,
-        search=search_for_witnesses(checker, stated, reference, solvers),
-        small_ms=checker.exactly(none, find_small_ms, reference, checker.seconds),
+        search=search_for_witnesses(checker, reference, solvers),
+        small_ms=checker.exactly(no_small_ms, find_small_ms, reference, checker.seconds),
         fixes=[],
     )
-    return with_fixes(checker, findings, stated, solvers)
+    return with_fixes(checker, findings, solvers)
+
+
+def check_answer(checker: Checker, answer: Answer, *, prove: bool) -> Findings:
+    """Judge a user's own answer, and solve nothing else. `checker` must state its tolerances."""
+    runs, reference = checker.judge([answer], prove=prove)
+    left_out = {Step.WITNESSES, Step.REPAIRS, Step.SETTINGS}
+    if not prove:
+        left_out.add(Step.PROOF)
+    return Findings(
+        model=checker.model,
+        runs=runs,
+        reference=reference,
+        gaps=checker.gaps,
+        search=ExposureSearch([], finished=False),
+        small_ms=[],
+        fixes=[],
+        left_out=frozenset(left_out),
+    )
+
+
+def with_repairs(
+    checker: Checker, findings: Findings, setting: Setting, candidates: Iterable[SolverInfo]
+) -> Findings:
+    """Adds fixes to a check. They are re-run on the first of `candidates` that takes the model."""
+    (run,) = findings.runs
+    for info in candidates:
+        try:
+            again = checker.solve(info.name, setting, info.tolerances_under(setting))
+        except Unsupported:
+            continue
+        (rerun,), _ = checker.judge([again], findings.reference, prove=False)
+        recurs = rerun.judgement.verdict in WRONG and info.name == run.answer.solver
+        # A sound re-run proves nothing of a fix unless the failure recurs without it. An answer
+        # within tolerance can still be ruled out by the search for witnesses.
+        if findings.failed and not recurs and findings.exposure is not Exposure.EXPOSED:
+            break
+        tried = {Step.REPAIRS, Step.SETTINGS} if recurs else {Step.REPAIRS}
+        standing_in = run._replace(answer=run.answer._replace(solver=info.name, setting=setting))
+        findings = findings._replace(runs=[standing_in], left_out=findings.left_out - tried)
+        # Witnesses keep to the tolerances of the user's answer, whichever solver re-runs it.
+        solvers = Solvers([Stated(run.answer.solver, run.answer.tolerances)], [info])
+        return with_fixes(checker, findings, solvers)._replace(runs=[run])
+    return findings

@@ -15,19 +15,25 @@ _LEFT_OUT = re.compile(
     re.I,
 )
 """An audit sets limits, gaps and threads itself, and must write no file and call no server."""
+_PRESOLVE = re.compile("presol|preprocess", re.I)
 
 
-def audit_settings(own: Parameters | None, time_limit: float) -> tuple[list[Setting], list[str]]:
-    """With presolve as the user has it and then off; and the parameters that are left out."""
-    pair = [replace(SETTINGS[name], time_limit=time_limit) for name in ("default", "no-presolve")]
-    if not own or not own.values:
-        return pair, []
+def audit_settings(own: Parameters, time_limit: float) -> tuple[Setting, Setting]:
+    """With presolve as the user has it, and then with presolve off."""
+    usual = replace(SETTINGS["default"], time_limit=time_limit)
+    no_presolve = replace(SETTINGS["no-presolve"], time_limit=time_limit)
+    if not own.values:
+        return usual, no_presolve
     kept = {name: value for name, value in own.values.items() if not _LEFT_OUT.search(name)}
-    unpresolved = {n: v for n, v in kept.items() if not re.search("presol|preprocess", n, re.I)}
-    return [
-        replace(pair[0], name="params", native={own.solver: kept}),
-        replace(pair[1], name="params-no-presolve", native={own.solver: unpresolved}),
-    ], [name for name in own.values if name not in kept]
+    not_of_presolve = {name: value for name, value in kept.items() if not _PRESOLVE.search(name)}
+    return (
+        replace(usual, name="params", native={own.solver: kept}),
+        replace(no_presolve, name="params-no-presolve", native={own.solver: not_of_presolve}),
+    )
+
+
+def left_out_parameters(own: Parameters) -> list[str]:
+    return [name for name in own.values if _LEFT_OUT.search(name)]
 
 
 def only_tolerances(solver: str, values: Mapping[str, Parameter]) -> dict[str, Parameter]:

@@ -16,14 +16,17 @@ def real_ranges(model: Model[mpq], point: Point, noise: float) -> list[float]:
     A big M is a limit, not a range. Values up to `noise` count as 0.
     """
     relaxed = Relaxation(model)
-    matrix, sides = relaxed.matrix, relaxed.sides(relaxed.root)
+    matrix = relaxed.matrix
+    sides = relaxed.sides(relaxed.root)
     # Without rounding, so that a branch which is ruled out does not shrink its variables to 0.
     box = SafeBounds(matrix).tightened(relaxed.root, sides, np.zeros_like(relaxed.integral))
     sizes = np.where(relaxed.integral, 0.0, np.abs(doubles(point)))
-    by_row, around = np.zeros(matrix.height), sizes.copy()
+    # The largest continuous value in each row, and then in any row of each variable.
+    by_row = np.zeros(matrix.height)
     np.maximum.at(by_row, matrix.rows, sizes[matrix.columns])
+    around = sizes.copy()
     np.maximum.at(around, matrix.columns, by_row[matrix.rows])
     notable = sizes[sizes > noise]
-    usual = max(float(np.median(notable)) if len(notable) else 0.0, 1.0)
+    usual = max(float(np.median(notable)), 1.0) if len(notable) else 1.0
     ranges: list[float] = np.clip(box.upper - box.lower, 0.0, np.maximum(around, usual)).tolist()
     return ranges

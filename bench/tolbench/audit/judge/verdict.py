@@ -1,25 +1,24 @@
 """The verdict on one answer to a user's model: its values, its assignment, and then the optimum."""
 
-from collections.abc import Sequence
 from math import isfinite
-from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.audit.findings import Gap, Judged
+from tolbench.audit.findings import Judged
 from tolbench.audit.judge.causes import accepting_cause, missing_cause
 from tolbench.audit.judge.objectives import is_better, is_improvable, is_within_gap, objective_noise
+from tolbench.audit.judge.standard import RoundedAnswer, Standard
 from tolbench.audit.judge.values import (
-    MATERIAL_SHARE,
-    SMALL_SHARE,
+    Misfit,
     excused_violation,
     far_from_whole,
     find_crossings,
     find_misfit,
-    is_plainly_broken,
+    is_plainly_violated,
 )
 from tolbench.audit.judge.violations import find_violations, tiny_terms
 from tolbench.audit.rounded_data import has_rounded_data, nearby_model, row_uncertainty, uncertainty
+from tolbench.audit.thresholds import SMALL_SHARE
 from tolbench.exact.engine import complete_assignment, shadow_prices, solve_exactly
 from tolbench.exact.points import (
     Point,
@@ -34,7 +33,6 @@ from tolbench.exact.residuals import (
     as_loaded,
     excess_as_double,
     residuals,
-    uncertainty_of,
     worst_excess,
 )
 from tolbench.exact.result import UNKNOWN, ExactResult, ExactStatus
@@ -44,26 +42,14 @@ from tolbench_solvers import Model, Status
 from tolbench_solvers.result import WITHOUT_A_POINT
 
 LEAKED = (Verdict.IMPOSSIBLE, Verdict.WRONG_COST, Verdict.WRONG_VALUES)
-
-
-class Standard(NamedTuple):
-    """What an answer is held to. `seconds` limits each exact computation."""
-
-    seconds: float
-    strict: bool = False
-    gaps: Sequence[Gap] = ()
-    share: float = MATERIAL_SHARE
+"""The verdicts on a point that the solver accepted, and that exact arithmetic rules out."""
 
 
 def judge_answer(
-    model: Model[mpq],
-    answer: Answer,
-    completion: ExactResult | None,
-    reference: ExactResult,
-    standard: Standard,
+    model: Model[mpq], answer: Answer, completion: ExactResult | None, standard: Standard
 ) -> Judged:
-    """`completion` completes the answer's integers; `reference` is the best known."""
-    judged = _judge(model, answer, completion, reference, standard)
+    """`completion` is the best exact solution with the answer's integers."""
+    judged = _judge(model, answer, completion, standard)
     if answer.result.dropped and judged.judgement.cause is Cause.ROUNDING:
         dropped = tiny_terms(model, all_rows(model), answer.tolerances.drop)
         return judged._replace(tiny_terms=dropped)
@@ -71,39 +57,41 @@ def judge_answer(
 
 
 def _judge(
-    model: Model[mpq],
-    answer: Answer,
-    completion: ExactResult | None,
-    reference: ExactResult,
-    standard: Standard,
+    model: Model[mpq], answer: Answer, completion: ExactResult | None, standard: Standard
 ) -> Judged:
-    values = answer.result.values
     if answer.crashed:
         return Judged(answer, Judgement(Verdict.CRASH))
     if answer.result.status in WITHOUT_A_POINT:
-        return Judged(answer, _judge_claim(model, answer, reference))
-    if completion is None or not is_point(values, model):
+        return Judged(answer, _judge_claim(model, answer, standard.reference))
+    if completion is None or not is_point(answer.result.values, model):
         timed_out = answer.result.status is Status.TIMEOUT
         return Judged(answer, Judgement(Verdict.TIMEOUT if timed_out else Verdict.SOLVER_ERROR))
-    judged = _judge_point(model, answer, values, completion, reference, standard)
-    if standard.strict or judged.judgement.verdict not in WRONG or not has_rounded_data(model):
-        return judged
+    judged = _PointJudge(model, answer, completion, standard).judge()
+    if judged.judgement.verdict in WRONG and not standard.strict and has_rounded_data(model):
+        return _judge_for_nearby_data(model, answer, standard)
+    return judged
 
+
+def _judge_for_nearby_data(model: Model[mpq], answer: Answer, standard: Standard) -> Judged:
+    """An answer that is right for some data within the rounding of the numbers is sound."""
+    values = answer.result.values or ()
     point = rounded_point(model, values)
     nearby = nearby_model(model, point)
     completion = complete_assignment(nearby, values, standard.seconds)
+    # A proof of unboundedness or infeasibility may rest on the last digits, so it no longer holds.
+    reference = standard.reference
     if reference.status is ExactStatus.UNBOUNDED:
         reference = solve_exactly(nearby, standard.seconds, completion.point)
     elif reference.status is ExactStatus.INFEASIBLE:
         reference = UNKNOWN
-    again = _judge_point(nearby, answer, values, completion, reference, standard)
-    if again.judgement.verdict is not Verdict.SOUND:
-        return again
-    return again._replace(rounded_rows=_rounded_rows(model, point, standard.seconds))
+    judged = _PointJudge(nearby, answer, completion, standard._replace(reference=reference)).judge()
+    if judged.judgement.verdict is not Verdict.SOUND:
+        return judged
+    return judged._replace(rounded_rows=_rounded_rows(model, point, standard.seconds))
 
 
 def _judge_claim(model: Model[mpq], answer: Answer, reference: ExactResult) -> Judgement:
-    """Of infeasibility or unboundedness."""
+    """The verdict on a claim of infeasibility or unboundedness."""
     status = answer.result.status
     if str(reference.status) in status.split(" or "):
         return Judgement(Verdict.SOUND)
@@ -113,100 +101,130 @@ def _judge_claim(model: Model[mpq], answer: Answer, reference: ExactResult) -> J
         return Judgement(Verdict.FALSE_INFEASIBLE, missing_cause(model, answer, reference.point))
     if status is Status.UNBOUNDED and is_bounded:
         # No point or ray comes with this status, so there are no residuals to name a cause.
-        return Judgement(
-            Verdict.FALSE_UNBOUNDED, Cause.ROUNDING if answer.result.dropped else Cause.NONE
-        )
+        cause = Cause.ROUNDING if answer.result.dropped else Cause.NONE
+        return Judgement(Verdict.FALSE_UNBOUNDED, cause)
     return Judgement(Verdict.UNDECIDED)
 
 
-def _judge_point(
-    model: Model[mpq],
-    answer: Answer,
-    values: Sequence[float],
-    completion: ExactResult,
-    reference: ExactResult,
-    standard: Standard,
-) -> Judged:
-    tolerances, point = answer.tolerances, rounded_point(model, values)
-    unsure = uncertainty_of(model, tolerances, answer.printed.values)
-    loaded = as_loaded(model.as_doubles(), tolerances)
-    found = residuals(loaded, list(map(mpq, values)), tolerances, unsure)
-    crossings, misfit = find_crossings(standard.gaps, point, unsure), None
-    if completion.point is not None:
-        share = SMALL_SHARE if answer.is_held and is_plainly_broken(found) else standard.share
-        misfit = find_misfit(model, point, tolerances, share, standard.seconds, unsure)
-    fractions = far_from_whole(found)
-    values_hold = not (crossings or misfit or fractions)
-    verdict = _verdict(model, answer, point, completion, reference, values_hold)
-    judged = Judged(
-        answer,
-        Judgement(verdict, violation=excess_as_double(worst_excess(found))),
-        completion,
-        crossings=tuple(crossings),
-        values_hold=values_hold,
-    )
-    if verdict is Verdict.SUBOPTIMAL:
-        best = reference if is_better(model, reference, completion) else completion
-        cause = missing_cause(
-            model, answer, best.point, point if best.objective is not None else None
+class _PointJudge:
+    """Judges an answer that has values."""
+
+    def __init__(
+        self, model: Model[mpq], answer: Answer, completion: ExactResult, standard: Standard
+    ) -> None:
+        self._model = model
+        self._answer = answer
+        self._completion = completion
+        self._standard = standard
+        self._rounded = RoundedAnswer.of(model, answer)
+        self._loaded = as_loaded(model.as_doubles(), answer.tolerances)
+        raw = list(map(mpq, self._rounded.values))
+        self._residuals = residuals(self._loaded, raw, answer.tolerances, self._rounded.unsure)
+
+    def judge(self) -> Judged:
+        crossings = find_crossings(self._standard.gaps, self._rounded)
+        misfit = self._misfit()
+        fractions = far_from_whole(self._residuals)
+        values_hold = not (crossings or misfit or fractions)
+        verdict = self._verdict(values_hold)
+        judged = Judged(
+            self._answer,
+            Judgement(verdict, violation=excess_as_double(worst_excess(self._residuals))),
+            self._completion,
+            violations=tuple(fractions),
+            crossings=tuple(crossings),
+            values_hold=values_hold,
         )
-        return judged._replace(judgement=judged.judgement._replace(cause=cause))
-    if verdict not in LEAKED:
-        # Without a fraction, rounding changes nothing, and `found` already says if any is visible.
-        may_show = answer.is_held and any(
-            r.kind is Requirement.INTEGRALITY or r.violation > r.tolerance for r in found
+        if verdict is Verdict.SUBOPTIMAL:
+            return _with_cause(judged, self._missing_cause())
+        if verdict in LEAKED:
+            return self._with_blame(judged, misfit)
+        if self._answer.is_held and self._may_show_a_violation():
+            return judged._replace(excused=excused_violation(self._loaded, self._rounded))
+        return judged
+
+    def _misfit(self) -> Misfit | None:
+        if self._completion.point is None:
+            return None
+        share = self._standard.share
+        if self._answer.is_held and is_plainly_violated(self._residuals):
+            share = SMALL_SHARE
+        return find_misfit(self._model, self._rounded, share=share, seconds=self._standard.seconds)
+
+    def _verdict(self, values_hold: bool) -> Verdict:
+        model, answer, completion = self._model, self._answer, self._completion
+        reference = self._standard.reference
+        reported = answer.result.objective
+        # An answer that stopped early never claimed to be best.
+        if_beaten = Verdict.SUBOPTIMAL if answer.result.status is Status.OPTIMAL else Verdict.SOUND
+        if ExactStatus.INFEASIBLE in (completion.status, reference.status):
+            return Verdict.IMPOSSIBLE
+        if completion.status is ExactStatus.UNBOUNDED:
+            return if_beaten if values_hold else Verdict.WRONG_VALUES
+        if completion.objective is None or completion.point is None:
+            return Verdict.UNDECIDED if values_hold else Verdict.WRONG_VALUES
+        if reported is None or not isfinite(reported):
+            return Verdict.SOLVER_ERROR
+
+        sign = -1 if model.maximize else 1
+        too_good_by = sign * (completion.objective - mpq(reported))
+        noise = objective_noise(model, answer, completion.point)
+        if too_good_by > noise and completion.status is ExactStatus.OPTIMAL:
+            return Verdict.WRONG_COST
+        if not values_hold:
+            return Verdict.WRONG_VALUES
+        if too_good_by > noise:
+            # Only a proof rules out that another point with these integers reaches that value.
+            return Verdict.UNDECIDED
+
+        is_beaten = (
+            -too_good_by > noise
+            or is_improvable(model, self._rounded, completion.point)
+            or is_better(model, reference, completion)
         )
-        return (
-            judged._replace(excused=excused_violation(loaded, point, tolerances, unsure))
-            if may_show
-            else judged
+        if is_beaten and not is_within_gap(model, answer, reference):
+            return if_beaten
+        return Verdict.SOUND
+
+    def _missing_cause(self) -> Cause:
+        best = self._completion
+        if is_better(self._model, self._standard.reference, best):
+            best = self._standard.reference
+        own_point = None if best.objective is None else self._rounded.point
+        return missing_cause(self._model, self._answer, best.point, own_point)
+
+    def _may_show_a_violation(self) -> bool:
+        """Without a fraction, rounding changes nothing, so the raw residuals already tell."""
+        return any(
+            residual.kind is Requirement.INTEGRALITY or residual.violation > residual.tolerance
+            for residual in self._residuals
         )
-    lp = settle_either_ors(fix_integers(model, point), point)
-    rows = all_rows(model)
-    also = [rows[(c.gap.left if c.claims_left else c.gap.right).limit.row].name for c in crossings]
-    if misfit:
-        lp, also = misfit.nearby if verdict is Verdict.WRONG_VALUES else lp, also + misfit.rows
-    blame = find_violations(model, lp, values, tolerances, also, standard.seconds, unsure)
-    cause = accepting_cause(loaded, judged, found, unsure, standard.seconds)
-    return judged._replace(
-        judgement=judged.judgement._replace(cause=cause),
-        violations=(*fractions, *blame.violations),
-        conflicts=blame.conflicts if verdict is Verdict.IMPOSSIBLE else (),
-        tiny_terms=blame.tiny_terms,
-    )
+
+    def _with_blame(self, judged: Judged, misfit: Misfit | None) -> Judged:
+        """Adds the rows that let the answer through, and its cause."""
+        model, rounded, seconds = self._model, self._rounded, self._standard.seconds
+        verdict = judged.judgement.verdict
+        rows = all_rows(model)
+        suspects = [rows[crossing.claimed.limit.row].name for crossing in judged.crossings]
+        if misfit:
+            suspects += misfit.rows
+        if misfit and verdict is Verdict.WRONG_VALUES:
+            lp = misfit.nearby
+        else:
+            lp = settle_either_ors(fix_integers(model, rounded.point), rounded.point)
+        blame = find_violations(model, lp, rounded, suspects=suspects, seconds=seconds)
+        cause = accepting_cause(
+            self._loaded, rounded, self._residuals, completion=self._completion, seconds=seconds
+        )
+        return _with_cause(judged, cause)._replace(
+            violations=(*judged.violations, *blame.violations),
+            conflicts=blame.conflicts if verdict is Verdict.IMPOSSIBLE else (),
+            tiny_terms=blame.tiny_terms,
+        )
 
 
-def _verdict(
-    model: Model[mpq],
-    answer: Answer,
-    point: Point,
-    completion: ExactResult,
-    reference: ExactResult,
-    values_hold: bool,
-) -> Verdict:
-    result = answer.result
-    # An answer that stopped early never claimed to be best.
-    beaten = Verdict.SUBOPTIMAL if result.status is Status.OPTIMAL else Verdict.SOUND
-    if ExactStatus.INFEASIBLE in (completion.status, reference.status):
-        return Verdict.IMPOSSIBLE
-    if completion.status is ExactStatus.UNBOUNDED:
-        return beaten if values_hold else Verdict.WRONG_VALUES
-    if completion.objective is None or completion.point is None:
-        return Verdict.UNDECIDED if values_hold else Verdict.WRONG_VALUES
-    if result.objective is None or not isfinite(result.objective):
-        return Verdict.SOLVER_ERROR
-    too_good_by = (completion.objective - mpq(result.objective)) * (-1 if model.maximize else 1)
-    noise = objective_noise(model, answer, completion.point)
-    if too_good_by > noise and completion.status is ExactStatus.OPTIMAL:
-        return Verdict.WRONG_COST
-    if not values_hold:
-        return Verdict.WRONG_VALUES
-    if too_good_by > noise:
-        # Only a proof rules out that another point with these integers reaches the reported value.
-        return Verdict.UNDECIDED
-    improvable = -too_good_by > noise or is_improvable(model, answer, point, completion.point)
-    is_beaten = improvable or is_better(model, reference, completion)
-    return beaten if is_beaten and not is_within_gap(model, answer, reference) else Verdict.SOUND
+def _with_cause(judged: Judged, cause: Cause) -> Judged:
+    return judged._replace(judgement=judged.judgement._replace(cause=cause))
 
 
 def _rounded_rows(model: Model[mpq], point: Point, seconds: float) -> tuple[str, ...]:

@@ -1,36 +1,29 @@
 """Which rows let a wrong answer through.
 
 The certificate of the exact LP weighs each row, and a row's weight times its violation is its share
-of the error. Mere noise breaks other rows too, but they have no share.
+of the error. Mere noise violates other rows too, but they have no share.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from math import inf
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from tolbench.audit.findings import Conflict, Limit, SwitchValue, TinyTerm, Violation
+from tolbench.audit.judge.standard import RoundedAnswer
+from tolbench.audit.thresholds import LEAKING_SHARE, LEAST_BLAME, TINY_COEFFICIENT
 from tolbench.exact.certificate import Bound
 from tolbench.exact.engine import shadow_prices
-from tolbench.exact.points import Point, all_rows, rounded_point
+from tolbench.exact.points import Point, all_rows
 from tolbench.exact.rationals import ONE, ZERO
-from tolbench.exact.residuals import (
-    CERTAIN,
-    Requirement,
-    Residual,
-    Uncertainty,
-    residuals,
-    row_residual,
-)
+from tolbench.exact.residuals import Requirement, Residual, residuals, row_residual
 from tolbench.exact.result import Prices
-from tolbench_solvers import Kind, Model, Row, Tolerances
+from tolbench_solvers import Kind, Model, Row
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS, Feature
 
-_MOST_NAMED = 3
-_MOST_KEPT = 5000
-_LEAST_SHARE = mpq(1, 100)
-_TINY_COEFFICIENT = mpq(1, 10**4)
+_MOST_VALUES_SHOWN = 3
+_MOST_ROWS_KEPT = 5000
 
 
 class Blame(NamedTuple):
@@ -39,59 +32,49 @@ class Blame(NamedTuple):
     tiny_terms: tuple[TinyTerm, ...]
 
 
+class _ViolatedRow(NamedTuple):
+    row: Row[mpq]
+    residual: Residual
+    share: mpq
+    """Its weight in the certificate times its violation."""
+    guard: int | None
+    """The column of its binary, if it is an indicator."""
+
+
 def find_violations(
     model: Model[mpq],
     lp: Model[mpq],
-    values: Sequence[float],
-    tolerances: Tolerances,
-    also: Collection[str],
+    rounded: RoundedAnswer,
+    *,
+    suspects: Collection[str],
     seconds: float,
-    unsure: Uncertainty = CERTAIN,
 ) -> Blame:
-    """`lp` is the model with the answer's choices fixed. The rows named in `also` are kept too."""
-    point, also = rounded_point(model, values), set(also)
-    bounds = [
-        Row(
-            f"bound of {v.name}",
-            (j,),
-            (ONE,),
-            *((-inf, inf) if v.kind in SEMI_KINDS else (v.lower, v.upper)),
-        )
-        for j, v in enumerate(model.variables)
-    ]
-    rows, prices = [*lp.rows, *bounds], shadow_prices(lp, seconds)
-    weights = [*prices.rows, *prices.columns] if prices else [ZERO] * len(rows)
-    are_bounds = set(map(id, bounds))
-    guards = {id(i.row): i.switch for i in model.indicators}
-    broken = [
-        (abs(weight) * residual.violation, row, residual)
-        for row, weight in zip(rows, weights, strict=True)
-        if (residual := row_residual(row, point, tolerances, id(row) in guards, unsure))
-    ]
-    if unsure.values:
-        # What printing alone could have broken counts only if the proof rests on nothing else.
-        clear = [entry for entry in broken if entry[2].violation > entry[2].noise]
-        faint = [entry for entry in broken if entry[0] and entry[2].noise < 1]
-        broken = clear if any(share for share, *_ in clear) else clear + faint
-    broken.sort(key=lambda entry: (entry[0], entry[2].excess), reverse=True)
-    violations = list(_broken_either_ors(model, point, tolerances))
+    """`lp` is the model with the answer's choices fixed. Violated `suspects` are always named."""
+    prices = shadow_prices(lp, seconds)
+    violated = _violated_rows(model, lp, rounded, prices)
+    if rounded.unsure.values:
+        violated = _not_from_printing(violated)
+    violated.sort(key=lambda entry: (entry.share, entry.residual.excess), reverse=True)
+
+    violations = list(_violated_either_ors(model, rounded))
     if violations:
-        broken = [entry for entry in broken if entry[2].excess > 1]
-    least_share = broken[0][0] * _LEAST_SHARE if broken else ZERO
-    for place, (share, row, residual) in enumerate(broken[:_MOST_KEPT]):
-        unweighed = not least_share and not place and not violations
-        if row.name in also or (least_share and share >= least_share) or unweighed:
-            if id(row) in are_bounds:
-                residual = residual._replace(kind=Requirement.BOUND)
-            violations.append(_describe(model, row, residual, values, point, guards.get(id(row))))
-    weighed = [row for row, weight in zip(lp.rows, weights, strict=False) if weight]
+        violated = [entry for entry in violated if entry.residual.excess > 1]
+    least_share = violated[0].share * LEAST_BLAME if violated else ZERO
+    suspects = set(suspects)
+    for place, entry in enumerate(violated[:_MOST_ROWS_KEPT]):
+        has_a_share = least_share > 0 and entry.share >= least_share
+        # If the certificate weighs no violated row, the worst one is still worth naming.
+        is_all_we_have = not least_share and place == 0 and not violations
+        if has_a_share or is_all_we_have or entry.row.name in suspects:
+            violations.append(_describe(model, entry, rounded))
+
+    if prices is None:
+        return Blame(tuple(violations), (), ())
+    conflicts = tuple(_conflicts(model, lp, prices, rounded.point))
     if any(v.switch and v.switch.leaks for v in violations):
-        weighed = []
-    return Blame(
-        tuple(violations),
-        tuple(_conflicts(model, lp, prices, point) if prices else ()),
-        tiny_terms(model, weighed, _TINY_COEFFICIENT),
-    )
+        return Blame(tuple(violations), conflicts, ())
+    weighed = [row for row, weight in zip(lp.rows, prices.rows, strict=True) if weight]
+    return Blame(tuple(violations), conflicts, tiny_terms(model, weighed, TINY_COEFFICIENT))
 
 
 def tiny_terms(model: Model[mpq], rows: Iterable[Row[mpq]], most: Bound) -> tuple[TinyTerm, ...]:
@@ -104,11 +87,51 @@ def tiny_terms(model: Model[mpq], rows: Iterable[Row[mpq]], most: Bound) -> tupl
     )
 
 
-def _broken_either_ors(
-    model: Model[mpq], point: Point, tolerances: Tolerances
-) -> Iterator[Violation]:
+def _violated_rows(
+    model: Model[mpq], lp: Model[mpq], rounded: RoundedAnswer, prices: Prices | None
+) -> list[_ViolatedRow]:
+    """Bounds count as rows here, since the certificate weighs them too."""
+    rows = [*lp.rows, *_bounds_as_rows(model)]
+    weights = [*prices.rows, *prices.columns] if prices else [ZERO] * len(rows)
+    guards = {id(indicator.row): indicator.switch for indicator in model.indicators}
+    violated = []
+    for place, (row, weight) in enumerate(zip(rows, weights, strict=True)):
+        guard = guards.get(id(row))
+        residual = row_residual(
+            row,
+            rounded.point,
+            rounded.tolerances,
+            is_indicator=guard is not None,
+            unsure=rounded.unsure,
+        )
+        if residual is None:
+            continue
+        if place >= len(lp.rows):
+            residual = residual._replace(kind=Requirement.BOUND)
+        violated.append(_ViolatedRow(row, residual, abs(weight) * residual.violation, guard))
+    return violated
+
+
+def _bounds_as_rows(model: Model[mpq]) -> Iterator[Row[mpq]]:
+    for j, (name, lower, upper, kind) in enumerate(model.variables):
+        if kind in SEMI_KINDS:
+            lower, upper = -inf, inf  # It may also be 0, which is checked with the SOS.
+        yield Row(f"bound of {name}", (j,), (ONE,), lower, upper)
+
+
+def _not_from_printing(violated: list[_ViolatedRow]) -> list[_ViolatedRow]:
+    """What printing alone could have violated counts only if the proof rests on nothing else."""
+    clear = [entry for entry in violated if entry.residual.violation > entry.residual.noise]
+    if any(entry.share for entry in clear):
+        return clear
+    return clear + [entry for entry in violated if entry.share and entry.residual.noise < 1]
+
+
+def _violated_either_ors(model: Model[mpq], rounded: RoundedAnswer) -> Iterator[Violation]:
+    """The SOS and semi-continuous variables that the answer violates."""
     if model.features() - {Feature.INDICATOR}:
-        for r in residuals(model._replace(rows=(), indicators=()), point, tolerances):
+        without_rows = model._replace(rows=(), indicators=())
+        for r in residuals(without_rows, rounded.point, rounded.tolerances):
             if r.kind in (Requirement.SOS, Requirement.SEMI):
                 yield Violation(r.kind, r.name, float(r.violation), float(r.tolerance))
 
@@ -117,59 +140,72 @@ def _conflicts(
     model: Model[mpq], lp: Model[mpq], prices: Prices, point: Point
 ) -> Iterator[Conflict]:
     """The switched rows that take part in a proof of infeasibility."""
+    if not prices.infeasibility:
+        return
     places = {id(row): place for place, row in enumerate(all_rows(model))}
     for row, weight in zip(lp.rows, prices.rows, strict=True):
-        if weight and prices.infeasibility:
-            binaries = [j for j in row.columns if model.variables[j].kind is Kind.BINARY]
-            place, on = places[id(row)], [j for j in binaries if point[j]]
-            if (
-                (binaries or place >= len(model.rows))
-                and len(binaries) < len(row.columns)
-                and len(on) < 2
-            ):
-                limit = Limit(place, -1 if weight > 0 else 1, on[0] if on else None)
-                yield Conflict(row.name, limit, prices.infeasibility / abs(weight))
+        if not weight:
+            continue
+        place = places[id(row)]
+        binaries = [j for j in row.columns if model.variables[j].kind is Kind.BINARY]
+        on = [j for j in binaries if point[j]]
+        is_switched = bool(binaries) or place >= len(model.rows)
+        if is_switched and len(binaries) < len(row.columns) and len(on) < 2:
+            limit = Limit(place, sign=-1 if weight > 0 else 1, on=on[0] if on else None)
+            yield Conflict(row.name, limit, prices.infeasibility / abs(weight))
 
 
-def _describe(
-    model: Model[mpq],
-    row: Row[mpq],
-    residual: Residual,
-    values: Sequence[float],
-    point: Point,
-    guard: int | None,
-) -> Violation:
-    variables, amount = model.variables, float(residual.violation)
+def _describe(model: Model[mpq], violated: _ViolatedRow, rounded: RoundedAnswer) -> Violation:
+    row, residual, point = violated.row, violated.residual, rounded.point
+    column, switch = _switch(model, violated, rounded)
     weights = dict(zip(row.columns, row.coefficients, strict=True))
-    integers = [j for j in row.columns if variables[j].kind in INTEGRAL_KINDS]
-    carried = {j: abs(weights[j] * (mpq(values[j]) - point[j])) for j in integers}
-    switch = max(integers, key=lambda j: (carried[j], abs(weights[j])), default=None)
-    was_rounded = switch is not None and not carried[switch]
-    if was_rounded and residual.excess <= 1 < residual._replace(hidden=ZERO).excess:
-        # Only a fraction that was rounded away explains it, and the largest M needs the least.
-        assert switch is not None
-        carried[switch] = residual.violation
-    elif was_rounded:
-        # With exact integers, the switch is a binary, and one that is on if any is.
-        binaries = [j for j in integers if variables[j].kind is Kind.BINARY]
-        switch = max(binaries, key=lambda j: (point[j], abs(weights[j])), default=None)
-    switch = guard if switch is None else switch
-    others = [j for j in row.columns if j != switch]
-    largest = sorted(others, key=lambda j: -abs(weights[j] * point[j]))[:_MOST_NAMED]
+    others = [j for j in row.columns if j != column]
+    largest = sorted(others, key=lambda j: -abs(weights[j] * point[j]))[:_MOST_VALUES_SHOWN]
     shown = [j for j in largest if point[j]]
-    shown = shown or [j for j in largest if variables[j].kind is not Kind.BINARY]
-    named = tuple((variables[j].name, float(point[j])) for j in shown)
-    violation = Violation(residual.kind, row.name, amount, float(residual.tolerance), named)
-    if switch is None:
-        return violation
-    return violation._replace(
-        switch=SwitchValue(
-            name=variables[switch].name,
-            is_binary=variables[switch].kind is Kind.BINARY,
-            rounded=int(point[switch]),
-            fraction=float(carried[switch] / abs(weights[switch])) if carried.get(switch) else 0.0,
-            coefficient=float(abs(weights.get(switch, ZERO))),
-            leaks=carried.get(switch, ZERO) * 2 >= residual.violation,
-            was_rounded=was_rounded,
-        )
+    if not shown:
+        shown = [j for j in largest if model.variables[j].kind is not Kind.BINARY]
+    return Violation(
+        kind=residual.kind,
+        name=row.name,
+        amount=float(residual.violation),
+        tolerance=float(residual.tolerance),
+        values=tuple((model.variables[j].name, float(point[j])) for j in shown),
+        switch=switch,
+    )
+
+
+def _switch(
+    model: Model[mpq], violated: _ViolatedRow, rounded: RoundedAnswer
+) -> tuple[int | None, SwitchValue | None]:
+    """The integer that controls a violated row, if one does: its column, and its part in this."""
+    row, residual, point = violated.row, violated.residual, rounded.point
+    weights = dict(zip(row.columns, row.coefficients, strict=True))
+    integers = [j for j in row.columns if model.variables[j].kind in INTEGRAL_KINDS]
+    # How much of the row's activity each integer's fraction makes up.
+    carried = {j: abs(weights[j] * (mpq(rounded.values[j]) - point[j])) for j in integers}
+    column = max(integers, key=lambda j: (carried[j], abs(weights[j])), default=None)
+    was_rounded = False
+    if column is not None and not carried[column]:
+        was_rounded = True
+        if residual.excess <= 1 < residual._replace(hidden=ZERO).excess:
+            # Only a fraction that was rounded away explains it, and the largest M needs the least.
+            carried[column] = residual.violation
+        else:
+            # With exact integers, the switch is a binary, and one that is on if any is.
+            binaries = [j for j in integers if model.variables[j].kind is Kind.BINARY]
+            column = max(binaries, key=lambda j: (point[j], abs(weights[j])), default=None)
+    if column is None:
+        column = violated.guard
+    if column is None:
+        return None, None
+    amount = carried.get(column, ZERO)
+    coefficient = abs(weights.get(column, ZERO))
+    return column, SwitchValue(
+        name=model.variables[column].name,
+        is_binary=model.variables[column].kind is Kind.BINARY,
+        rounded=int(point[column]),
+        fraction=float(amount / coefficient) if amount else 0.0,
+        coefficient=float(coefficient),
+        leaks=amount >= LEAKING_SHARE * residual.violation,
+        was_rounded=was_rounded,
     )

@@ -16,8 +16,10 @@ class Editor:
     """It starts from an earlier repair, and adds to its edits."""
 
     def __init__(self, earlier: Repair) -> None:
-        self.model, self.rows = earlier.model, all_rows(earlier.model)
-        self.variables, self.edits = list(self.model.variables), list(earlier.edits)
+        self.model = earlier.model
+        self.rows = all_rows(earlier.model)
+        self.variables = list(earlier.model.variables)
+        self.edits = list(earlier.edits)
         self._sides: dict[int, dict[int, RowSide]] = {}
         self._added: list[Row[mpq]] = []
         self._names = {row.name for row in self.rows} | {v.name for v in self.variables}
@@ -42,7 +44,8 @@ class Editor:
         self._added.append(row._replace(name=self._unused(row.name)))
 
     def finish(self) -> Repair:
-        model, plain = self.model, len(self.model.rows)
+        model = self.model
+        plain = len(model.rows)
         changed = model._replace(
             variables=tuple(self.variables),
             costs=(*model.costs, *[ZERO] * (len(self.variables) - len(model.costs))),
@@ -54,7 +57,8 @@ class Editor:
             ),
         )
         # A later edit of the same kind supersedes an earlier one.
-        return Repair(changed, tuple({(e.kind, e.name, e.switch): e for e in self.edits}.values()))
+        latest = {(edit.kind, edit.name, edit.switch): edit for edit in self.edits}
+        return Repair(changed, tuple(latest.values()))
 
     def _unused(self, name: str) -> str:
         while name in self._names:

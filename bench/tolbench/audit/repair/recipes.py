@@ -7,10 +7,11 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from tolbench.audit.findings import Gap, Judged, Repair, Scope
-from tolbench.audit.repair.big_m import smaller_ms, staged_ms
+from tolbench.audit.repair.big_m import Suspects, smaller_ms, staged_ms
 from tolbench.audit.repair.scaling import power_of_ten, scaled_objective, scaled_rows, whole_steps
 from tolbench.audit.repair.wider_gaps import wider_gaps
 from tolbench.audit.splits.choices import ranges_by_cases
+from tolbench.audit.thresholds import LARGEST_SCALED_NUMBER, SCALING_MARGIN
 from tolbench.exact.points import all_rows, objective_row
 from tolbench.exact.ranges import declared_ranges, implied_ranges
 from tolbench.exact.rationals import ONE
@@ -18,9 +19,6 @@ from tolbench.exact.residuals import Requirement
 from tolbench.exact.result import ExactResult
 from tolbench.verdicts import Cause
 from tolbench_solvers import Model, Tolerances
-
-_MARGIN = 100
-_LARGEST_FACTOR = 1e9
 
 
 class Recipe(Enum):
@@ -44,48 +42,57 @@ class Evidence(NamedTuple):
 
 
 def make_repair(model: Model[mpq], recipe: Recipe, evidence: Evidence) -> Repair:
-    rows, answers = all_rows(model), evidence.answers
-    conflicts = [conflict for judged in answers for conflict in judged.conflicts]
-    blamed = {violation.name for judged in answers for violation in judged.violations}
-    blamed |= {conflict.name for conflict in conflicts}
-    blamed |= {
-        rows[branch.limit.row].name for gap in evidence.gaps for branch in (gap.left, gap.right)
-    }
     fraction = mpq(max(tolerances.integrality for tolerances in evidence.stated))
+    suspects = Suspects(_blamed(model, evidence), fraction)
 
-    repair = whole_steps(Repair(model), blamed)
-    repair = smaller_ms(repair, declared_ranges(model), Scope.ANY_DATA, fraction, blamed)
+    # Every recipe starts with the edits that hold for any data.
+    repair = whole_steps(Repair(model), suspects.blamed)
+    repair = smaller_ms(repair, declared_ranges(model), Scope.ANY_DATA, suspects)
     if recipe is Recipe.RESCALED:
-        repair = scaled_rows(repair, _row_factors(answers))
+        repair = scaled_rows(repair, _row_factors(evidence.answers))
     elif recipe is Recipe.STAGED:
         # A staged row no longer shows its split, so nothing would check that the gap holds.
-        repair = repair if evidence.gaps else staged_ms(repair, fraction)
+        if not evidence.gaps:
+            repair = staged_ms(repair, fraction)
     elif recipe is not Recipe.DECLARED_BOUNDS:
         # Cases can show that a branch is unused, and its row then keeps the M from plain bounds.
         implied = implied_ranges(model)
         for ranges in (implied, ranges_by_cases(model, implied)):
-            repair = smaller_ms(repair, ranges, Scope.THIS_DATA, fraction, blamed)
+            repair = smaller_ms(repair, ranges, Scope.THIS_DATA, suspects)
+
     best = evidence.reference.objective
     if recipe in (Recipe.OPTIMAL_BOUNDS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS) and best is not None:
         as_good = model._replace(rows=(*model.rows, objective_row(model, best)))
-        repair = smaller_ms(repair, implied_ranges(as_good), Scope.THE_OPTIMA, fraction, blamed)
+        repair = smaller_ms(repair, implied_ranges(as_good), Scope.THE_OPTIMA, suspects)
     if recipe in (Recipe.WIDER_GAPS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS):
-        repair = wider_gaps(repair, evidence.stated, conflicts, evidence.strict)
-    if any(judged.judgement.cause is Cause.OPTIMALITY for judged in answers):
+        conflicts = [conflict for judged in evidence.answers for conflict in judged.conflicts]
+        repair = wider_gaps(repair, evidence.stated, conflicts, strict=evidence.strict)
+    if any(judged.judgement.cause is Cause.OPTIMALITY for judged in evidence.answers):
         repair = scaled_objective(repair)
     return repair
+
+
+def _blamed(model: Model[mpq], evidence: Evidence) -> set[str]:
+    """The names of the rows and variables that the evidence points to."""
+    rows = all_rows(model)
+    names = {rows[branch.limit.row].name for gap in evidence.gaps for branch in gap.branches}
+    for judged in evidence.answers:
+        names.update(violation.name for violation in judged.violations)
+        names.update(conflict.name for conflict in judged.conflicts)
+    return names
 
 
 def _row_factors(answers: Sequence[Judged]) -> dict[str, mpq]:
     """Rows that fail together are scaled alike, or the error would move to the next of them."""
     factors: dict[str, mpq] = {}
     for judged in answers:
-        needs = {
-            v.name: mpq(min(_MARGIN * v.tolerance / v.amount, _LARGEST_FACTOR))
-            for v in judged.violations
-            if v.kind in (Requirement.ROW, Requirement.INDICATOR) and 0 < v.amount <= v.tolerance
-        }
-        needs |= {term.row: 1 / abs(term.coefficient) for term in judged.tiny_terms}
+        needs = {}
+        for v in judged.violations:
+            if v.kind in (Requirement.ROW, Requirement.INDICATOR) and 0 < v.amount <= v.tolerance:
+                factor = SCALING_MARGIN * v.tolerance / v.amount
+                needs[v.name] = mpq(min(factor, LARGEST_SCALED_NUMBER))
+        for term in judged.tiny_terms:
+            needs[term.row] = 1 / abs(term.coefficient)
         for name in needs:
             factors[name] = max(factors.get(name, ONE), power_of_ten(max(needs.values())))
     return factors

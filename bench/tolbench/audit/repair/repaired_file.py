@@ -12,14 +12,13 @@ from tolbench_solvers import Model
 from tolbench_solvers.formats import write_lp, write_mps
 
 _WRITERS = {".lp": write_lp, ".mps": write_mps}
-
-
 SUFFIXES = (".lp", ".mps", ".lp.gz", ".mps.gz")
 
 
 def write_repaired(model: Model[mpq], out: Path) -> list[str]:
     """Returns the names of the variables that the format cannot hold, which were respelled."""
-    text = _WRITERS[Path(out.name.lower().removesuffix(".gz")).suffix](model, keep_names=True)
+    suffix = Path(out.name.lower().removesuffix(".gz")).suffix
+    text = _WRITERS[suffix](model, keep_names=True)
     try:
         written = {variable.name for variable in parse_model(text, "as written").variables}
     except InputError as error:

@@ -24,21 +24,22 @@ class Choice(NamedTuple):
     @property
     def states(self) -> tuple[int | None, ...]:
         """The binary that is on, or None for none."""
-        return (*self.members, *[None] * (not self.is_forced))
+        return self.members if self.is_forced else (*self.members, None)
 
 
 def choices_by_binary(model: Model[mpq]) -> dict[int, list[Choice]]:
     found = defaultdict(list)
     for row in model.rows:
-        if 1 < len(row.columns) <= _MOST_BRANCHES and len(set(row.coefficients)) == 1:
-            weight = row.coefficients[0]
-            least, most = (row.lower, row.upper) if weight > 0 else (-row.upper, -row.lower)
-            if most == abs(weight) and all(
-                model.variables[j].kind is Kind.BINARY for j in row.columns
-            ):
-                choice = Choice(row.columns, is_forced=least > 0)
-                for j in row.columns:
-                    found[j].append(choice)
+        if not 1 < len(row.columns) <= _MOST_BRANCHES or len(set(row.coefficients)) > 1:
+            continue
+        if any(model.variables[j].kind is not Kind.BINARY for j in row.columns):
+            continue
+        weight = row.coefficients[0]
+        least, most = (row.lower, row.upper) if weight > 0 else (-row.upper, -row.lower)
+        if most == abs(weight):
+            choice = Choice(row.columns, is_forced=least > 0)
+            for j in row.columns:
+                found[j].append(choice)
     return found
 
 
@@ -52,21 +53,23 @@ def ranges_by_cases(model: Model[mpq], ranges: list[Range]) -> list[Range]:
         if len(sides) < 2:
             continue
         caps = [list(_caps(side, column, choice, ranges)) for side in sides]
-        most = max(map(min, zip(*caps, strict=True)))
-        if most != inf:
-            old = variables[column]
-            variables[column] = (
-                old._replace(upper=min(old.upper, most))
-                if is_upper
-                else old._replace(lower=max(old.lower, -most))
-            )
+        # In each state the tightest row counts, and the variable may be in any state.
+        most = max(min(in_one_state) for in_one_state in zip(*caps, strict=True))
+        if most == inf:
+            continue
+        old = variables[column]
+        if is_upper:
+            variables[column] = old._replace(upper=min(old.upper, most))
+        else:
+            variables[column] = old._replace(lower=max(old.lower, -most))
     tighter = model._replace(variables=tuple(variables))
     return ranges if tighter.variables == model.variables else implied_ranges(tighter)
 
 
 def _switched_sides(model: Model[mpq]) -> dict[tuple[int, bool, Choice], list[RowSide]]:
     """By the variable that they limit, whether from above, and the choice that switches them."""
-    choices, found = choices_by_binary(model), defaultdict(list)
+    choices = choices_by_binary(model)
+    found = defaultdict(list)
     kinds = [variable.kind for variable in model.variables]
     for row in model.rows:
         binaries = [j for j in row.columns if kinds[j] is Kind.BINARY]

@@ -1,46 +1,65 @@
-"""What the check of a user's answer assumed, and what completing it changed, in words."""
+"""What an audit or a check assumed, and what completing an answer changed, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from gmpy2 import mpq
 
 from tolbench.audit.findings import Findings, Step
-from tolbench.audit.held import UNKNOWN_SOLVER
+from tolbench.audit.given_answer import UNKNOWN_SOLVER
 from tolbench.audit.result_fields import Topic
 from tolbench.audit.wording.remarks import Remark
+from tolbench.exact.points import Point
+from tolbench.exact.residuals import Residual
 from tolbench.formatting import counted, figure, short, some
+from tolbench.inputs.given import GivenModel
 from tolbench.inputs.solutions.solution import Solution
 from tolbench.inputs.solutions.values import Values
 from tolbench.runtime.releases import title_of
 from tolbench_solvers import Status
 from tolbench_solvers.model import INTEGRAL_KINDS
 
+_NOTABLE_MOVE = 1e-9
+"""A value that completion moves by less than this share of itself is said not to move."""
 
-def assumptions(
-    findings: Findings, solution: Solution, values: Values | None, own_tolerances: bool
+
+def audit_assumptions(given: GivenModel, left_out: Sequence[str]) -> Iterator[Remark]:
+    """`left_out` are the user's parameters that the audit did not apply."""
+    if left_out:
+        message = (
+            "The audit sets limits, gaps, threads and output itself, so it left out "
+            f"{some(left_out)}."
+        )
+        yield Remark(Topic.ASSUMED, message)
+    if given.library and given.library.caveat:
+        yield Remark(Topic.ASSUMED, given.library.caveat)
+
+
+def check_assumptions(
+    findings: Findings, solution: Solution, values: Values | None, *, own_tolerances: bool
 ) -> Iterator[Remark]:
-    for sentence in _assumptions(findings, solution, values, own_tolerances):
+    sentences = list(_on_the_solver(findings, own_tolerances))
+    if values:
+        sentences += _on_the_values(findings, solution, values)
+    for sentence in sentences:
         yield Remark(Topic.ASSUMED, sentence)
-    if not (broken := findings.runs[0].excused):
-        return
-    lead = f"As they are given, its values break {broken.name} by {short(float(broken.violation))}."
-    if broken.violation <= broken.noise:
-        topic, why = (
-            Topic.TOO_FEW_DIGITS,
-            "Printing accounts for that, so the verdict is on the solver's own",
-        )
+    if excused := findings.runs[0].excused:
+        yield _excused(excused)
+
+
+def _excused(residual: Residual) -> Remark:
+    if residual.violation <= residual.noise:
+        topic = Topic.TOO_FEW_DIGITS
+        why = "Printing accounts for that, so the verdict is on the solver's own"
     else:
-        topic, why = (
-            Topic.ASSUMED,
-            "That is under 0.1% of the values around it, so it does not count",
-        )
-    yield Remark(topic, f"{lead} {why}; --completed writes exact values.", [broken.name])
+        topic = Topic.ASSUMED
+        why = "That is under 0.1% of the values around it, so it does not count"
+    amount = short(float(residual.violation))
+    lead = f"As they are given, its values break {residual.name} by {amount}."
+    return Remark(topic, f"{lead} {why}; --completed writes exact values.", [residual.name])
 
 
-def _assumptions(
-    findings: Findings, solution: Solution, values: Values | None, own_tolerances: bool
-) -> Iterator[str]:
-    answer, variables = findings.runs[0].answer, findings.model.variables
+def _on_the_solver(findings: Findings, own_tolerances: bool) -> Iterator[str]:
+    answer = findings.runs[0].answer
     tolerances = answer.tolerances
     limits = f"{short(tolerances.row)} on rows and {short(tolerances.integrality)} on integers"
     if findings.wrong and answer.solver == UNKNOWN_SOLVER:
@@ -48,16 +67,15 @@ def _assumptions(
             f"No solver is named, so the cause assumes {limits}; --solver or --params gives yours."
         )
     elif findings.wrong and not own_tolerances:
-        yield (
-            f"The cause assumes {title_of(answer.solver)}'s defaults, {limits}; --params gives "
-            "yours."
-        )
+        solver = title_of(answer.solver)
+        yield f"The cause assumes {solver}'s defaults, {limits}; --params gives yours."
     if Step.PROOF in findings.left_out and answer.result.status is Status.OPTIMAL:
         yield (
             "A model of this size is not solved again for a better plan, unless --time-limit asks."
         )
-    if not values:
-        return
+
+
+def _on_the_values(findings: Findings, solution: Solution, values: Values) -> Iterator[str]:
     if values.only_integers:
         yield "Only the integers are given, so only they are judged."
     if values.taken_as_zero:
@@ -69,11 +87,12 @@ def _assumptions(
             "exact."
         )
     cut = [
-        v.name
-        for v, by in zip(variables, values.uncertainty, strict=True)
-        if by >= 1 and v.kind in INTEGRAL_KINDS
+        variable.name
+        for variable, error in zip(findings.model.variables, values.uncertainty, strict=True)
+        if error >= 1 and variable.kind in INTEGRAL_KINDS
     ]
-    if cut and not answer.printed.cut_integers:
+    were_restored = not findings.runs[0].answer.printed.cut_integers
+    if cut and were_restored:
         yield (
             f"It keeps only {digits.significant} digits of {some(cut)}, so the best integers that "
             "print the same were judged. Do not use the printed ones; --completed writes "
@@ -81,37 +100,38 @@ def _assumptions(
         )
 
 
-def completion_note(findings: Findings, out: object, was_written: bool) -> Remark:
+def completion_note(findings: Findings, out: object) -> Remark:
     """It answers "may I just round?"."""
-    (run,), variables = findings.runs, findings.model.variables
-    if not was_written or not run.completion or run.completion.point is None:
-        return Remark(
-            Topic.COMPLETED, f"{out} was not written: the answer has no exact completion."
-        )
-    given, printing = (
-        run.answer.result.values or (),
-        run.answer.printed.values or [0.0] * len(variables),
-    )
-    moves = [
-        (abs(exact - mpq(value)), v.name)
-        for v, exact, value, by in zip(
-            variables, run.completion.point, given, printing, strict=True
-        )
-        if v.kind not in INTEGRAL_KINDS
-        and abs(float(exact) - value) > by + 1e-9 * max(1, abs(value))
-    ]
+    (run,) = findings.runs
+    completion = run.completion
+    if completion is None or completion.objective is None or completion.point is None:
+        message = f"{out} was not written: the answer has no exact completion."
+        return Remark(Topic.COMPLETED, message)
     message = (
         f"{out} holds the best exact solution with these integers, which gives "
-        f"{figure(run.completion.objective)}."
+        f"{figure(completion.objective)}."
     )
-    if not moves:
-        return Remark(
-            Topic.COMPLETED, f"{message} It only rounds them: no other value that is given moves."
-        )
-    most, name = max(moves)
-    advice = " So rounding alone is not enough." * (not run.values_hold)
-    return Remark(
-        Topic.COMPLETED,
-        f"{message} It moves {counted(len(moves), 'other value')}, {name} the most, by "
-        f"{short(float(most))}.{advice}",
-    )
+    if moves := _moves(findings, completion.point):
+        most, name = max(moves)
+        count = counted(len(moves), "other value")
+        message += f" It moves {count}, {name} the most, by {short(float(most))}."
+        if not run.values_hold:
+            message += " So rounding alone is not enough."
+    else:
+        message += " It only rounds them: no other value that is given moves."
+    return Remark(Topic.COMPLETED, message)
+
+
+def _moves(findings: Findings, completed: Point) -> list[tuple[mpq, str]]:
+    """How far each continuous variable moves, where that is more than printing explains."""
+    variables = findings.model.variables
+    answer = findings.runs[0].answer
+    printing = answer.printed.values or [0.0] * len(variables)
+    moves = []
+    for variable, exact, given, error in zip(
+        variables, completed, answer.result.values or (), printing, strict=True
+    ):
+        allowed = error + _NOTABLE_MOVE * max(1, abs(given))
+        if variable.kind not in INTEGRAL_KINDS and abs(float(exact) - given) > allowed:
+            moves.append((abs(exact - mpq(given)), variable.name))
+    return moves

@@ -1,6 +1,6 @@
 """Repairs and settings, in words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from math import inf
 
 from gmpy2 import mpq
@@ -44,8 +44,10 @@ _WORDS = {
 
 
 def describe_fix(fix: ConfirmedFix, original: ExactResult) -> str:
-    unfinished = " The search for a witness against it was cut short." * (not fix.search_finished)
-    return _describe(fix, original) + unfinished
+    description = _describe(fix, original)
+    if fix.search_finished:
+        return description
+    return f"{description} The search for a witness against it was cut short."
 
 
 def _describe(fix: ConfirmedFix, original: ExactResult) -> str:
@@ -72,11 +74,10 @@ def _describe(fix: ConfirmedFix, original: ExactResult) -> str:
 
 def _parameters(parameters: Mapping[str, Parameter]) -> str:
     # SCIP sets these groups of parameters through methods.
-    calls = {
-        name: f"call {name}({value})" for name, value in parameters.items() if name in _METHODS
-    }
-    plain = [f"{name} = {value}" for name, value in parameters.items() if name not in calls]
-    return listed([*calls.values(), *[f"set {listed(plain)}"] * bool(plain)])
+    steps = [f"call {name}({value})" for name, value in parameters.items() if name in _METHODS]
+    if plain := [f"{name} = {value}" for name, value in parameters.items() if name not in _METHODS]:
+        steps.append(f"set {listed(plain)}")
+    return listed(steps)
 
 
 def _moved(repair: Repair, new: ExactResult, old: ExactResult) -> str:
@@ -88,53 +89,56 @@ def _moved(repair: Repair, new: ExactResult, old: ExactResult) -> str:
     return f"It moves the {what} from {figure(old.objective)} to {figure(now)}."
 
 
-def changed_rows(original: Model[mpq], change: Repair | SettingChange) -> list[str]:
-    """What to paste, in LP syntax."""
-    if isinstance(change, SettingChange):
-        return []
-    model, before = change.model, set(all_rows(original))
-    lines = [line for row in model.rows if row not in before for line in row_lines(model, row)]
-    lines += [
-        line for i in model.indicators if i.row not in before for line in row_lines(model, i.row, i)
-    ]
-    known = set(original.variables)
-    lines += [
-        f"{figure(v.lower)} <= {v.name} <= {figure(v.upper)}"
-        + ", integer" * (j >= len(original.variables))
-        for j, v in enumerate(model.variables)
-        if v not in known
-    ]
+def changed_rows(old: Model[mpq], new: Model[mpq]) -> list[str]:
+    """The rows and bounds that only `new` has, in LP syntax."""
+    old_rows = set(all_rows(old))
+    lines: list[str] = []
+    for row in new.rows:
+        if row not in old_rows:
+            lines += row_lines(new, row)
+    for indicator in new.indicators:
+        if indicator.row not in old_rows:
+            lines += row_lines(new, indicator.row, indicator)
+    old_variables = set(old.variables)
+    for j, variable in enumerate(new.variables):
+        if variable not in old_variables:
+            bounds = f"{figure(variable.lower)} <= {variable.name} <= {figure(variable.upper)}"
+            is_added = j >= len(old.variables)  # Only staging adds a variable.
+            lines.append(f"{bounds}, integer" if is_added else bounds)
     return lines
+
+
+def respelling_note(out: object, names: Sequence[str]) -> Remark:
+    message = f"{out} cannot hold the names {some(names)}, so they are respelled."
+    return Remark(Topic.RESPELLED, message)
 
 
 def without_a_fix(findings: Findings) -> Iterator[Remark]:
     """What was tried and did not work, so that nobody takes silence for safety."""
-    wrong = [run for run in findings.wrong if not run.answer.printed.cut_integers]
-    needs_one = wrong or findings.search.witnesses or findings.unsafe_gaps
     if Step.REPAIRS in findings.left_out:
         return
-    if needs_one and not any(isinstance(fix.change, Repair) for fix in findings.fixes):
-        answers = [*findings.wrong, *findings.search.witnesses]
-        gated = distinct(
-            name
-            for run in answers
-            for v in run.violations
-            if v.switch and v.switch.leaks
-            for name, _ in v.values
-        )
-        open_ended = {v.name for v in findings.model.variables if inf in (v.upper, -v.lower)}
-        gated = tuple(filter(open_ended.__contains__, gated))
-        hint = f" Give {some(gated)} the tightest bounds that really hold, and audit again." * bool(
-            gated
-        )
-        yield Remark(Topic.NO_FIX, f"No repair that was tried passed its checks.{hint}")
+    wrong = [run for run in findings.wrong if not run.answer.printed.cut_integers]
+    needs_a_repair = wrong or findings.search.witnesses or findings.unsafe_gaps
+    if needs_a_repair and not any(isinstance(fix.change, Repair) for fix in findings.fixes):
+        message = "No repair that was tried passed its checks."
+        if names := _unbounded_behind_a_leak(findings):
+            message += f" Give {some(names)} the tightest bounds that really hold, and audit again."
+        yield Remark(Topic.NO_FIX, message)
+    if Step.SETTINGS in findings.left_out:
+        return
     mended = {fix.change.solver for fix in findings.fixes if isinstance(fix.change, SettingChange)}
-    failed = [run.answer.solver for run in findings.failed] * (
-        Step.SETTINGS not in findings.left_out
-    )
-    if left := [solver for solver in distinct(failed) if solver not in mended]:
-        yield Remark(
-            Topic.NO_FIX,
-            f"No setting that was tried makes {listed(list(map(title_of, left)))} safe on "
-            "this model.",
-        )
+    failed = distinct(run.answer.solver for run in findings.failed)
+    if left := [title_of(solver) for solver in failed if solver not in mended]:
+        message = f"No setting that was tried makes {listed(left)} safe on this model."
+        yield Remark(Topic.NO_FIX, message)
+
+
+def _unbounded_behind_a_leak(findings: Findings) -> list[str]:
+    """The variables in leaking rows that lack a bound, from which a smaller M could come."""
+    unbounded = {v.name for v in findings.model.variables if inf in (v.upper, -v.lower)}
+    names = []
+    for run in (*findings.wrong, *findings.search.witnesses):
+        for violation in run.violations:
+            if violation.switch and violation.switch.leaks:
+                names += [name for name, _ in violation.values if name in unbounded]
+    return list(distinct(names))

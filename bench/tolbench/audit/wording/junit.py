@@ -14,29 +14,19 @@ def junit_xml(audit: AuditFields, fails_if_exposed: bool = False) -> str:
     """One test case a run. It holds a failure exactly when the command exits 1."""
     suite = ElementTree.Element("testsuite", name=visible(audit.file))
 
-    def case(name: str, outcome: str, message: str, seconds: float = 0.0) -> None:
-        attributes = {
-            "classname": visible(audit.file),
-            "name": visible(name),
-            "time": f"{seconds:.3f}",
-        }
-        element = ElementTree.SubElement(suite, "testcase", attributes)
-        if outcome:
-            ElementTree.SubElement(element, outcome, message=visible(message)).text = visible(
-                message
-            )
-
     for run in audit.runs:
-        outcome = (
-            "failure" if run.verdict in WRONG else "skipped" * (run.verdict is not Verdict.SOUND)
-        )
         name = audit.solution or f"{run.solver} ({run.setting})"
-        case(name, outcome, f"{run.verdict}: {run.explanation}", run.seconds)
+        case = _add_case(suite, name, run.seconds)
+        if run.verdict is not Verdict.SOUND:
+            outcome = "failure" if run.verdict in WRONG else "skipped"
+            _add_outcome(case, outcome, f"{run.verdict}: {run.explanation}")
     for skipped in audit.skipped:
-        case(skipped.solver, "skipped", skipped.reason)
+        _add_outcome(_add_case(suite, skipped.solver), "skipped", skipped.reason)
     if fails_if_exposed:
-        outcome = {Exposure.EXPOSED: "failure", Exposure.UNKNOWN: "skipped"}.get(audit.exposure, "")
-        case("exposure", outcome, " ".join([f"{audit.exposure}.", *audit.warnings]))
+        case = _add_case(suite, "exposure")
+        if audit.exposure is not Exposure.NONE_FOUND:
+            outcome = "failure" if audit.exposure is Exposure.EXPOSED else "skipped"
+            _add_outcome(case, outcome, " ".join([f"{audit.exposure}.", *audit.warnings]))
     suite.set("tests", str(len(suite)))
     for attribute, tag in _COUNTED.items():
         suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
@@ -45,3 +35,17 @@ def junit_xml(audit: AuditFields, fails_if_exposed: bool = False) -> str:
     root.append(suite)
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def _add_case(suite: ElementTree.Element, name: str, seconds: float = 0.0) -> ElementTree.Element:
+    attributes = {
+        "classname": suite.attrib["name"],
+        "name": visible(name),
+        "time": f"{seconds:.3f}",
+    }
+    return ElementTree.SubElement(suite, "testcase", attributes)
+
+
+def _add_outcome(case: ElementTree.Element, outcome: str, message: str) -> None:
+    element = ElementTree.SubElement(case, outcome, message=visible(message))
+    element.text = visible(message)

@@ -4,6 +4,7 @@ from tolbench.audit.result_fields import AuditFields, AuditRun, Topic
 from tolbench.formatting import counted, figure, listed
 from tolbench.runtime.releases import title_of
 from tolbench.verdicts import WRONG, AuditVerdict, Exposure, Verdict
+from tolbench_solvers import Status
 
 RUN_HEADERS = ("solver", "setting", "verdict", "cause", "reported", "plan, exactly")
 
@@ -11,7 +12,9 @@ RUN_HEADERS = ("solver", "setting", "verdict", "cause", "reported", "plan, exact
 def headline(audit: AuditFields) -> str:
     if audit.solution:
         verdict = audit.runs[0].verdict
-        return f"{audit.solution} is {f'WRONG ({verdict})' if verdict in WRONG else verdict}."
+        if verdict in WRONG:
+            return f"{audit.solution} is WRONG ({verdict})."
+        return f"{audit.solution} is {verdict}."
     wrong = sum(run.verdict in WRONG for run in audit.runs)
     sound = sum(run.verdict is Verdict.SOUND for run in audit.runs)
     runs = counted(len(audit.runs), "run")
@@ -23,7 +26,7 @@ def headline(audit: AuditFields) -> str:
         Exposure.UNKNOWN: "Whether tolerance could mislead another run is unknown.",
     }[audit.exposure]
     if audit.verdict is AuditVerdict.SOUND:
-        rest = "; the rest gave no answer" * (sound < len(audit.runs))
+        rest = "; the rest gave no answer" if sound < len(audit.runs) else ""
         return f"sound in {sound} of {runs}{rest}.\n{exposure}"
     return f"undecided. No answer was proven wrong, and {sound} of {runs} proved sound.\n{exposure}"
 
@@ -39,44 +42,48 @@ def what_was_read(audit: AuditFields) -> str:
 
 
 def next_step(audit: AuditFields, wanted_a_fix: bool) -> str:
-    topics = {finding.kind for finding in audit.findings}
-    unwritten = " No repaired file was written." * wanted_a_fix
     if audit.fixed_file:
         return f"use {audit.fixed_file}, which holds the first fix below."
     if audit.suggestions and audit.suggestions[0].kind != "setting":
         return "make the first fix below; --fix OUT.lp writes the repaired model."
+    step = _step_without_a_repair(audit, wanted_a_fix)
+    return f"{step} No repaired file was written." if wanted_a_fix else step
+
+
+def _step_without_a_repair(audit: AuditFields, wanted_a_fix: bool) -> str:
+    topics = {finding.kind for finding in audit.findings}
     if audit.suggestions:
         solvers = listed(
             [title_of(fix.sound_on[0].partition(" (")[0]) for fix in audit.suggestions]
         )
-        return f"on {solvers}, change the setting as under Fixes below.{unwritten}"
+        return f"on {solvers}, change the setting as under Fixes below."
     if audit.solution and audit.runs[0].within_tolerance is False:
-        return f"make sure that the model and --params are those that were solved.{unwritten}"
+        return "make sure that the model and --params are those that were solved."
     if any(run.within_tolerance is False for run in audit.runs):
-        return f"report the wrong answer to the solver's authors; --repro DIR packs it.{unwritten}"
+        return "report the wrong answer to the solver's authors; --repro DIR packs it."
     if Topic.NO_FIX in topics:
-        return f"no fix was confirmed, so rework the rows that are named below.{unwritten}"
+        return "no fix was confirmed, so rework the rows that are named below."
     if audit.verdict is AuditVerdict.WRONG:
-        offer = " With --fix OUT.lp, repairs are tried." * bool(audit.solution and not wanted_a_fix)
-        return f"do not use the wrong answer; the explanation below says why.{offer}{unwritten}"
+        step = "do not use the wrong answer; the explanation below says why."
+        if audit.solution and not wanted_a_fix:
+            step += " With --fix OUT.lp, repairs are tried."
+        return step
     if audit.verdict is AuditVerdict.UNDECIDED:
-        step = "raise --time-limit." if Topic.CUT_SHORT in topics else "try another --solver."
-        return step + unwritten
+        return "raise --time-limit." if Topic.CUT_SHORT in topics else "try another --solver."
     if topics & {Topic.SMALL_M, Topic.STRICT_INEQUALITY, Topic.LIKELY_MISTAKE}:
-        return f"read the notes below, since the model may not say what you mean.{unwritten}"
+        return "read the notes below, since the model may not say what you mean."
     if Topic.TOO_FEW_DIGITS in topics:
-        return (
-            f"do not use the values as they are given, since they have too few digits.{unwritten}"
-        )
+        return "do not use the values as they are given, since they have too few digits."
     if audit.solution and Topic.UNSAFE_GAP in topics:
-        return f"widen the unsafe gaps below, since the next answer may be wrong.{unwritten}"
+        return "widen the unsafe gaps below, since the next answer may be wrong."
     if audit.solution:
-        return f"nothing for this answer; an audit asks whether another could be wrong.{unwritten}"
-    return f"nothing.{unwritten}"
+        return "nothing for this answer; an audit asks whether another could be wrong."
+    return "nothing."
 
 
 def what_is_proven(audit: AuditFields) -> str:
-    written = " as written" * any(finding.kind is Topic.ROUNDED_DATA for finding in audit.findings)
+    is_rounded = any(finding.kind is Topic.ROUNDED_DATA for finding in audit.findings)
+    written = " as written" if is_rounded else ""
     if audit.exact_status == "optimal":
         return f"The exact optimum{written} is {figure(audit.exact_objective)}, proven."
     if audit.exact_status == "feasible":
@@ -102,7 +109,7 @@ def run_rows(audit: AuditFields) -> list[tuple[str, ...]]:
     return [
         (
             run.solver,
-            run.setting + " (incumbent)" * (run.status == "timeout" != run.verdict),
+            f"{run.setting} (incumbent)" if _is_incumbent(run) else run.setting,
             run.verdict,
             run.cause,
             run.status if run.reported_objective is None else figure(run.reported_objective),
@@ -110,6 +117,11 @@ def run_rows(audit: AuditFields) -> list[tuple[str, ...]]:
         )
         for run in audit.runs
     ]
+
+
+def _is_incumbent(run: AuditRun) -> bool:
+    """Whether the solve hit its time limit with a point to judge."""
+    return run.status is Status.TIMEOUT and run.verdict is not Verdict.TIMEOUT
 
 
 def explanations(audit: AuditFields) -> dict[str, list[AuditRun]]:

@@ -70,7 +70,7 @@ def _split(split: SplitGap) -> tuple[str, ...]:
         f"{figure(split.above)} ({split.above_when})",
         short(split.gap) if split.gap else "none",
         short(split.safe_gap),
-        "UNSAFE" * (0 < split.gap < split.safe_gap),
+        "UNSAFE" if 0 < split.gap < split.safe_gap else "",
     )
 
 
@@ -80,4 +80,4 @@ def _some(lines: Sequence[str], indent: str, width: int | None) -> Iterator[str]
 
 
 def _more(count: int, indent: str) -> list[str]:
-    return [f"{indent}and {count:,} more; --json lists them"] * (count > 0)
+    return [f"{indent}and {count:,} more; --json lists them"] if count > 0 else []

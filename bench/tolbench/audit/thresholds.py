@@ -1,0 +1,116 @@
+"""Every number that decides an audit's verdict, cause, warning or repair, with its reason.
+
+Most err toward "sound", because a false alarm costs more trust than a missed leak. `make trust`
+measures both, so run it after a change here. Limits on time and on the length of the output decide
+no verdict, and stay beside the code that they limit.
+"""
+
+from gmpy2 import mpq
+
+from tolbench_solvers.documented import Documented, Limit
+
+# ---- Tolerances that are assumed ----
+
+ANY_SOLVER = Documented(
+    row=Limit(1e-6),
+    integrality=Limit(1e-5),
+    optimality=Limit(1e-6),
+    relative_gap=Limit(1e-4),
+    absolute_gap=Limit(1e-5),
+    relative=True,
+)
+"""For an answer of unknown origin: the loosest usual defaults, so that it is blamed the least."""
+USUAL_TOLERANCE = mpq(1, 10**6)
+"""Objectives are compared as if τ were at least this. Tighter tolerances get no harsher judge."""
+LARGEST_TOLERANCE = 0.5
+"""From here on, a value would count as two different integers."""
+
+# ---- Do the values hold? ----
+
+MATERIAL_SHARE = 1e-3
+"""A value is wrong if it must move by more than this share of its real range to be feasible.
+Less than 0.1% is below the accuracy of most models' data."""
+SMALL_SHARE = 1e-6
+"""The same for an answer that a user brings, where a row is visibly violated beyond any tolerance.
+No solver's noise explains that, so a wide range must not excuse it."""
+TOLERANCES_OF_SLACK = 10
+"""Each value may also move by this many τ, since the tolerances of several rows add up."""
+LARGE_FRACTION = mpq(1, 1000)
+"""An integer further than this from whole was not meant as whole. It is ten times the loosest
+integrality tolerance among the built-in settings."""
+VISIBLE_VIOLATION = mpq(1, 100)
+"""A violation above this shows in values that are printed to two places."""
+ACROSS_THE_GAP = mpq(99, 100)
+"""A value that covers this share of a split's gap lies in the next interval, but for rounding."""
+NOT_GIVEN = 1e15
+"""A value that a file leaves out gets a huge uncertainty. No printed value has one this large."""
+
+# ---- Is the objective right? ----
+
+FLOOR_FACTOR = 100
+"""A reported objective may always be off by this many τ, which is 1e-4 at the usual τ. That allows
+for many variables that each use their tolerance."""
+TOTAL_FACTOR = 10
+"""It may be off by more, up to this many τ times the size of all the objective's terms."""
+CHANGED_FACTOR = 100
+"""That larger allowance is also at most this many τ times the terms that differ from the exact
+solution, which keeps a large fixed cost from hiding an error."""
+SUMMATION_ERROR = mpq(1, 10**12)
+"""The share of a sum that adding thousands of doubles, each with 16 digits, can get wrong."""
+TIE = mpq(1, 10**9)
+"""A rival solution must gain more than this share of the costs in which the two differ. Solvers
+treat smaller differences as zero."""
+
+# ---- Rounded data ----
+
+PROGRAM_DIGITS = 12
+"""A fraction with this many significant digits came from a program. PuLP prints 12."""
+FEWEST_DIGITS = 9
+"""Beside such numbers, one this long has most likely lost trailing zeros. People type fewer."""
+DOUBLE_DIGITS = 15
+"""A number this long is a whole double. It carries the error of the sums that made it."""
+ERROR_BEFORE_PRINTING = mpq(1, 10**14)
+"""The share by which a double may already be off when a program rounds it for printing."""
+
+# ---- Which rows are to blame? ----
+
+LEAST_BLAME = mpq(1, 100)
+"""A row is named if its share of the error is at least this part of the worst row's."""
+LEAKING_SHARE = mpq(1, 2)
+"""An integer's fraction is the cause of a violation if it accounts for this much of it."""
+TINY_COEFFICIENT = mpq(1, 10**4)
+"""With a coefficient this small, the usual τ lets its variable be off by a visible 0.01."""
+
+# ---- Exposure ----
+
+TOLERANCE_USED = mpq(9, 10)
+"""The share of each tolerance that a witness may use, so that it still keeps to it as doubles."""
+WITNESS_SHARE = 10 * MATERIAL_SHARE
+"""A witness takes every allowance at once, so its values get more room than a real answer's."""
+REAL_LOSS = mpq(1, 1000)
+"""A witness with a feasible assignment must cost this share more than the best. Any tolerance
+lets a solver mistake a near tie, so that alone is no exposure."""
+
+# ---- Repairs ----
+
+NOTABLE_LEAK = mpq(1, 1000)
+"""An M that no wrong answer points to is repaired only if it lets this much pass, in units of the
+row's other variables. Smaller ones are left as the modeller wrote them."""
+LARGEST_STAGED_LEAK = mpq(1, 10)
+"""Staging is no repair if the staged M still lets more than this pass, in the same units."""
+WORTHWHILE_IF_BLAMED = mpq(9, 10)
+"""A row that is to blame gets a new M if that is below this share of the old one."""
+WORTHWHILE_OTHERWISE = mpq(1, 10)
+"""Any other row is changed only for a tenfold gain, which keeps the repair short."""
+SCALING_MARGIN = 100
+"""A row is scaled until its violation is this many τ, so that no solver can overlook it."""
+LARGEST_SCALED_NUMBER = 10**9
+"""Scaling stops here. Doubles above it are spaced about 1e-7 apart, as wide as a tolerance."""
+SMALLEST_COST = mpq(1, 1000)
+"""The objective is scaled until each cost is this large: 1,000 times the optimality tolerance."""
+LEAST_OBJECTIVE_FACTOR = mpq(1000)
+"""Costs that are large but nearly equal need scaling too, so the factor is at least this."""
+GAP_MARGIN = 1.1
+"""A gap is widened to this multiple of the safe gap, which itself grows as the rows change."""
+ONE_SIDED_MARGIN = 10
+"""The same for a limit with no opposite row. The other rows on its variables need room too."""
