@@ -20,17 +20,19 @@ def lp(objective, rows, tail="Binary\n open"):
 
 # The columns are made, bought and open; the optimum is 60, with the plant open.
 PLANT_ROWS = "need: made + bought >= 10\n gate: made - 1e8 open <= 0"
+
+
 PLANT = lp("made + 9 bought + 50 open", PLANT_ROWS)
-
-
-def explained(model, *answer, **options):
-    run = judged(model, *answer, **options)
-    return explain_run(model, run, solve_exactly(model, options.get("seconds", 30)))
 
 
 def judged(model, status, values=None, objective=None, seconds=30):
     attempt = Answer("s", Setting(), RULES, Result(Status(status), values, objective))
     return Checker(model, InProcess(), seconds).judge([attempt])[0][0]
+
+
+def explained(model, *answer, **options):
+    run = judged(model, *answer, **options)
+    return explain_run(model, run, solve_exactly(model, options.get("seconds", 30)))
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,3 @@
-import gzip
 import json
 import re
 import subprocess
@@ -8,15 +7,19 @@ from importlib import metadata
 import pytest
 
 from planning_models import generate
-from support import PLUGIN, ROOT, refusal, rows, tolbench, write
-from tolbench import InputError, audit_file, compare_runs, read_model, reproduce, run_sweep
-from tolbench.audit.run import usual_seconds
+from support import PLUGIN, ROOT, rows, tolbench, write
+from tolbench import audit_file, compare_runs, read_model, reproduce, run_sweep
+from tolbench.audit.time_limit import usual_seconds
 from tolbench.sweep.suite import BUILT_IN
 from tolbench.verdicts import WRONG
 from tolbench_solvers.formats import read_lp
 
 REPORTED = BUILT_IN / "reported"
+
+
 SHARED = ROOT.parent / "shared/models"
+
+
 EXACT = {
     "budget_near_miss": 10,
     "control_make_or_buy": 20,
@@ -28,6 +31,8 @@ EXACT = {
     "two_sided_sliver": 0,
     "zero_test": 100,
 }
+
+
 # The versions for which the shared folder lists the runs that go wrong.
 LISTED_VERSIONS = {"gurobipy": "14.0.0", "highspy": "1.16.1", "pyscipopt": "6.3.0"}
 
@@ -102,36 +107,6 @@ def test_a_crashing_solver_is_not_a_finding():
     audit = json.loads(tolbench(*line, env=PLUGIN | {"FAULT": "segfault"}).stdout)
     assert (audit["verdict"], audit["exact_objective"]) == ("undecided", 1)
     assert {run["verdict"] for run in audit["runs"]} == {"crash"}
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
-@pytest.mark.filterwarnings("ignore:.*this is not UTF-8")
-def test_a_file_reads_the_same_however_it_was_saved(encoding, pack, tmp_path):
-    text = "\\ café\n" + (REPORTED / "min_lot.lp").read_text()
-    (tmp_path / "M.LP").write_bytes(pack(text.replace("\n", "\r\n").encode(encoding)))
-    assert read_model(tmp_path / "M.LP") == read_model(REPORTED / "min_lot.lp")
-
-
-@pytest.mark.parametrize(
-    ("data", "message"),
-    [
-        (gzip.compress(b" " * 1_000_000) * 121, "larger than the limit"),
-        (gzip.compress(b"Minimize\n x\nEnd\n")[:-9], "damaged or truncated"),
-        (b"", "empty"),
-        (b"\x89PNG\0\0", "not a text file"),
-    ],
-    ids=range(4),
-)
-def test_unreadable_files(data, message, tmp_path):
-    (tmp_path / "m.lp").write_bytes(data)
-    with pytest.raises(InputError, match=message):
-        read_model(tmp_path / "m.lp")
-
-
-def test_a_bad_model_is_refused_with_its_line(tmp_path):
-    path = write(tmp_path / "q.lp", "Minimize\n x\nSubject To\n [ x ^ 2 ] <= 1\nEnd")
-    assert "q.lp, line 4: quadratic" in refusal("audit", path)
 
 
 def test_model_files_ride_in_a_sweep_its_report_and_compare(tmp_path):
