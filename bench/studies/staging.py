@@ -108,7 +108,7 @@ def measure(solver, name, splits):
                 gaps.append(safe_gap(name, split, tolerances))
                 for multiple, target, probe in product((1, 4, 100), TARGETS, PROBES):
                     eps, where = multiple * gaps[-1], spot(split, split.centre, target)
-                    x = position("gap", split, eps, None, where)
+                    x = position("gap", split, where, eps=eps, delta=None)
                     for lure in () if isinstance(x, Skip) else where.lures:
                         case = build(
                             Case("gap", name, probe, split, where.at, eps, None, target, x, lure)

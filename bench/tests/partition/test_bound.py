@@ -15,7 +15,8 @@ from tolbench.partition.probes import PROBES
 from tolbench.partition.split import Split
 from tolbench_solvers import Tolerances
 
-ABSOLUTE, RELATIVE = Tolerances(1e-6, 1e-5, drop=1e-13), Tolerances(1e-6, 1e-6, True, 1e-9)
+ABSOLUTE = Tolerances(1e-6, 1e-5, drop=1e-13)
+RELATIVE = Tolerances(1e-6, 1e-6, True, 1e-9)
 all_rules = st.sampled_from([ABSOLUTE, RELATIVE, Tolerances(1e-9, 1e-9, drop=1e-9)])
 
 
@@ -51,10 +52,11 @@ def accepted(core, tolerances, consequence, x):
     return z3.And(facts)
 
 
-def neighbours_meet(encoding, split, tolerances, eps, delta=None):
-    core, x = build_core("band" if delta else "gap", encoding, split, eps, delta), z3.Real("x")
-    reads = [accepted(core, tolerances, k, x) for k in range(len(split.pieces))]
-    return any(oracle.possible(left, right) for left, right in pairwise(reads))
+def neighbours_meet(encoding, split, tolerances, eps, *, delta=None):
+    core = build_core("band" if delta else "gap", encoding, split, eps, delta)
+    x = z3.Real("x")
+    accepted_in = [accepted(core, tolerances, k, x) for k in range(len(split.pieces))]
+    return any(oracle.possible(left, right) for left, right in pairwise(accepted_in))
 
 
 @settings(max_examples=100)
@@ -79,7 +81,7 @@ def test_the_bound_on_delta_is_safe(encoding, domain, tolerances):
     eps = 10 * derived_bound(encoding, domain, tolerances)
     assume(eps <= domain.room)
     delta = derived_bound(encoding, domain, tolerances, probes=[], band_eps=eps)
-    assert not neighbours_meet(encoding, domain, tolerances, eps, delta)
+    assert not neighbours_meet(encoding, domain, tolerances, eps, delta=delta)
 
 
 def test_a_new_encoding_needs_no_formula(monkeypatch):
@@ -113,7 +115,7 @@ def test_a_new_encoding_needs_no_formula(monkeypatch):
 )
 def test_the_terms_add_up_and_name_the_cause(encoding, domain, dominant):
     bound = derived_bound(encoding, domain, ABSOLUTE)
-    terms = bound_terms(encoding, domain, ABSOLUTE, list(PROBES), bound, None)
+    terms = bound_terms(encoding, domain, ABSOLUTE, list(PROBES), gap=bound)
     assert sum(terms.values()) == pytest.approx(bound, rel=0.02)
     assert max(terms, key=terms.get) == dominant
 

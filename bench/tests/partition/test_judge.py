@@ -26,10 +26,9 @@ def case_model(eps, probe="pinned", domain=WIDE):
     return build(Case("gap", "hull", probe, domain, at, eps, None, "at", at, 2))
 
 
-def judgement(question, values, objective=-1.0, tolerances=RULES, dropped=0):
-    return judge(question, Result(Status.OPTIMAL, values, objective, dropped=dropped), tolerances)[
-        :2
-    ]
+def judgement(question, values, objective=-1.0, *, tolerances=RULES, dropped=0):
+    found = judge(question, Result(Status.OPTIMAL, values, objective, dropped=dropped), tolerances)
+    return found.verdict, found.cause
 
 
 def answer(question, consequence):
@@ -48,7 +47,8 @@ def test_the_judge_imports_no_solver():
 
 @given(cases(), st.integers(0, 6))
 def test_the_verdict_follows_the_exact_table(case, consequence):
-    question, allowed = build(case), oracle.expected(case)
+    question = build(case)
+    allowed = oracle.expected(case)
     consequence %= len(case.split.pieces)
     found = judge(question, answer(question, consequence), RULES)
     intended = oracle.intended(case.split, case.target)
@@ -123,7 +123,8 @@ def test_real_answers_agree_with_z3_on_the_models_as_built(name):
 def test_a_corrupted_answer_is_caught(name, corrupt, verdict):
     question = case_model(1.0)
     with adapter(name)() as solver:
-        honest, tolerances = solver.solve(question.model), solver.tolerances()
+        honest = solver.solve(question.model)
+        tolerances = solver.tolerances()
     assert judge(question, honest, tolerances).verdict == "correct"
     found = judge(question, honest._replace(values=corrupt(list(honest.values))), tolerances)
     assert found.verdict == verdict
@@ -153,16 +154,15 @@ def test_causes():
 
 
 def test_a_relative_tolerance_grows_with_the_side():
-    question, values = (
-        case_model(0.005, domain=Split(9e3, (1e4,), 11e3)),
-        [10000.006, 0.0, 0.0, 1.0],
-    )
+    question = case_model(0.005, domain=Split(9e3, (1e4,), 11e3))
+    values = [10000.006, 0.0, 0.0, 1.0]
     assert judgement(question, values)[1] == "beyond_tolerance"
     assert judgement(question, values, tolerances=Tolerances(1e-6, 1e-6, True))[1] == "feasibility"
 
 
 def test_suboptimal_needs_a_feasible_point_at_its_true_cost():
-    question, moved = case_model(1.0, "pulled"), [1.0, 0.0, 0.0, 1.0, 1.0]
+    question = case_model(1.0, "pulled")
+    moved = [1.0, 0.0, 0.0, 1.0, 1.0]
     assert judgement(question, moved, 99.0)[0] == "suboptimal"
     assert judgement(question, moved, -1.0)[0] == "misclassified"
     assert judgement(question, [1 - 1e-9, *moved[1:]], 99.0)[0] == "misclassified"
@@ -170,15 +170,17 @@ def test_suboptimal_needs_a_feasible_point_at_its_true_cost():
 
 @given(cases(), st.integers(0, 2), st.sampled_from([0, 1, -1]), decades(-17, -3))
 def test_residuals_match_fractions_and_the_shortcut_agrees(case, consequence, sign, nudge):
-    question, consequence = build(case), consequence % len(case.split.pieces)
-    model, values = question.model._replace(indicators=()), answer(question, consequence).values
+    question = build(case)
+    consequence %= len(case.split.pieces)
+    model = question.model._replace(indicators=())
+    values = answer(question, consequence).values
     values[0] += sign * nudge
-    broken = {}
+    violated = {}
     for name, columns, coefficients, lower, upper in model.rows:
         terms = zip(columns, coefficients, strict=True)
         total = sum(Fraction(c) * Fraction(values[j]) for j, c in terms)
         if not lower <= total <= upper:
-            broken[name] = abs(total - Fraction(lower if total < lower else upper))
+            violated[name] = abs(total - Fraction(lower if total < lower else upper))
     found = residuals(model, list(map(mpq, values)), NO_TOLERANCE)
-    assert {r.name: r.violation for r in found if r.kind == "row"} == broken
+    assert {r.name: r.violation for r in found if r.kind == "row"} == violated
     assert residuals_of_doubles(model, values, NO_TOLERANCE) == found

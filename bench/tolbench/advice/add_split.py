@@ -94,7 +94,13 @@ def add_split(
     except SettingError as error:
         raise InputError(f"params: {error}") from None
     drift = drift_of(terms, split, tolerances)
-    if not (option := choose(options(split, own.solver, tolerances, drift, encodings), split, eps)):
+    if not (
+        option := choose(
+            options(split, tolerances, solver=own.solver, drift=drift, encodings=encodings),
+            split,
+            eps,
+        )
+    ):
         raise InputError(_what_would_help(terms, split, tolerances, encodings, eps, own.solver))
     eps = eps or option.bound
     core, name = (
@@ -230,7 +236,9 @@ def _what_would_help(
 ) -> str:
     def best(under: Tolerances, among: Sequence[str]) -> Option:
         return min(
-            options(split, solver, under, drift_of(terms, split, under), among),
+            options(
+                split, under, solver=solver, drift=drift_of(terms, split, under), encodings=among
+            ),
             key=lambda o: o.bound,
         )
 

@@ -66,8 +66,8 @@ class Adviser:
             question.split,
             self._tolerances,
             question.probes,
-            gap,
-            delta and outer,
+            gap=gap,
+            band_eps=delta and outer,
         )
         others = tuple(probe for probe in question.probes if probe != "difference")
         direct = replace(question, probes=others) if others and others != question.probes else None

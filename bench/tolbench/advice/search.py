@@ -60,7 +60,7 @@ class Question:
     def most_exposed(self, tolerances: Tolerances) -> tuple[float, ...]:
         """The breakpoints at which tolerance reaches furthest, where the search looks."""
         needed = needed_by_breakpoint(
-            self.encoding, self.split, tolerances, self.probes, tolerances.row
+            self.encoding, self.split, tolerances, self.probes, gap=tolerances.row
         )
         return tuple(sorted(needed, key=lambda at: -needed[at])[:_MOST_SEARCHED])
 
@@ -170,7 +170,7 @@ class _Prober:
             (p for p in q.probes if p not in q.untested), key=lambda p: PROBES[p].forces
         )
         for probe, (name, where) in product(probes, self._spots):
-            x = position(q.formulation, q.split, eps, delta, where)
+            x = position(q.formulation, q.split, where, eps=eps, delta=delta)
             if isinstance(x, Skip) or probe_skip(probe, where.target, gap):
                 continue
             for lure in _across_a_strip(q.split, name, where):

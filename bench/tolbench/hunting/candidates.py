@@ -65,7 +65,7 @@ class Candidate(NamedTuple):
             "gap" if self.delta is None else "band",
         )
         where, lure = spot(split, self.at, self.target_name), split.around(self.at)[self.lure]
-        value = position(formulation, split, eps, self.delta, where)
+        value = position(formulation, split, where, eps=eps, delta=self.delta)
         if isinstance(value, Skip) or lure is None or lure not in where.lures:
             return None
         case = Case(

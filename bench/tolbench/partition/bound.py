@@ -19,6 +19,13 @@ from tolbench.partition.split import Split
 from tolbench_solvers import Tolerances
 
 _MOST_STEPS = 200
+"""Ends an iteration that neither settles nor passes `_WIDEST_GAP`. No gap is then called safe."""
+_WIDEST_GAP = 1e100
+"""Far wider than any domain, so an iteration that gets here is taken to diverge."""
+_STRICTLY_ABOVE = mpq(1_000_001, 1_000_000)
+"""A safe gap must exceed the width needed, even where that width is a round number."""
+_DIGITS = 3
+"""Rounding up to this many digits gives a gap that is easy to copy, and at most 1% wider."""
 
 
 def derived_bound(
@@ -33,17 +40,20 @@ def derived_bound(
     It holds at every breakpoint. It can exceed the split's room, and is infinite if no width is
     ever enough. For an integer x, the step of 1 is safe if the bound is no more than that.
     """
-    probes, gap = tuple(probes), tolerances.row
+    probes = tuple(probes)
+    # The rows depend on the gap, so the gap is widened until it exceeds what its own rows need.
+    gap = tolerances.row
     for _ in range(_MOST_STEPS):
-        needed = max(
-            needed_by_breakpoint(encoding, split, tolerances, probes, gap, band_eps).values()
+        widths = needed_by_breakpoint(
+            encoding, split, tolerances, probes, gap=gap, band_eps=band_eps
         )
+        needed = max(widths.values())
         if needed < gap and not split.integer:
             return gap
-        gap = round_up(double_at_least(needed * mpq(1_000_001, 1_000_000)), 3)
+        gap = round_up(double_at_least(needed * _STRICTLY_ABOVE), _DIGITS)
         if split.integer:
-            return gap
-        if gap > 1e100:
+            return gap  # An integer's rows always use the step of 1, so one pass is enough.
+        if gap > _WIDEST_GAP:
             break
     return inf
 
@@ -53,6 +63,7 @@ def needed_by_breakpoint(
     split: Split,
     tolerances: Tolerances,
     probes: Sequence[str],
+    *,
     gap: float,
     band_eps: float | None = None,
 ) -> dict[float, mpq]:
@@ -66,11 +77,13 @@ def bound_terms(
     split: Split,
     tolerances: Tolerances,
     probes: Sequence[str],
+    *,
     gap: float,
-    band_eps: float | None,
+    band_eps: float | None = None,
 ) -> dict[str, float]:
     """What each source of slack adds to the width needed, switching them on in this order."""
-    parts, fraction = _partition(split, gap, band_eps), tolerances.integrality
+    parts = _partition(split, gap, band_eps)
+    fraction = tolerances.integrality
     none = replace(tolerances, row=0.0, integrality=0.0)
     stages: dict[str, tuple[Allowances, Sequence[str]]] = {
         "rounding": (Allowances(none, none, 0.0), ()),
@@ -80,16 +93,20 @@ def bound_terms(
         "choice": (Allowances(tolerances, tolerances, fraction), ()),
         "surroundings": (Allowances(tolerances, tolerances, fraction), probes),
     }
-    terms, so_far = {}, ZERO
+    terms = {}
+    so_far = ZERO
     for name, (allowances, surroundings) in stages.items():
         needed = max(_needed(parts, encoding, allowances, surroundings).values())
-        terms[name], so_far = float(needed - so_far), needed
+        terms[name] = float(needed - so_far)
+        so_far = needed
     return terms
 
 
 def _partition(split: Split, gap: float, band_eps: float | None) -> Partition:
-    if band_eps is None or split.integer:
-        return partition("gap", split, INTEGER_STEP if split.integer else gap, None)
+    if split.integer:
+        return partition("gap", split, INTEGER_STEP, None)
+    if band_eps is None:
+        return partition("gap", split, gap, None)
     return partition("band", split, max(band_eps, gap), gap)
 
 
@@ -97,7 +114,8 @@ def _needed(
     parts: Partition, encoding: str, allowances: Allowances, probes: Sequence[str]
 ) -> dict[float, mpq]:
     """The widest that two neighbours reach into the strip between them, together."""
-    reach, split = Reach(ENCODINGS[encoding].encode(parts), allowances), parts.split
+    split = parts.split
+    reach = Reach(ENCODINGS[encoding].encode(parts), allowances)
     needed: dict[float, mpq] = {}
     for a in split.breakpoints:
         size = abs(mpq(a)) + 2 * parts.eps
@@ -108,7 +126,9 @@ def _needed(
             up = mpq(reach.furthest(left, 1, size)) - parts.intervals[left].high
             down = mpq(reach.furthest(right, -1, size)) + parts.intervals[right].low
             width = width_needed(up, down, drift, split.integer)
-            width += split.integer * mpq(allowances.on_selectors.integrality)
+            if split.integer:
+                # x need only come within the integrality tolerance of the next integer.
+                width += mpq(allowances.on_selectors.integrality)
             needed[a] = max(needed.get(a, ZERO), width)
     return needed
 

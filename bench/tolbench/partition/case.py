@@ -44,12 +44,13 @@ def build(case: Case) -> CaseModel:
     """The probe's model, which minimises its penalty less a reward of 1 for the lure."""
     formulation, encoding, probe, split, _, eps, delta, _, target, lure = case
     core = build_core(formulation, encoding, split, eps, delta)
-    parts, selectors, (variables, _, rows, indicators, *_) = core
-    more_rows, more_variables, costs = PROBES[probe].surround(parts, target, lure, len(variables))
+    parts, selectors, inner = core
+    around = PROBES[probe].surround(parts, target, lure, len(inner.variables))
     offset, rewards = selectors.rewards[lure]
-    model = Model(
-        variables + more_variables, rewards + costs, rows + more_rows, indicators, (), offset
-    )
+    variables = inner.variables + around.variables
+    costs = rewards + around.costs
+    rows = inner.rows + around.rows
+    model = Model(variables, costs, rows, inner.indicators, (), offset)
     return CaseModel(case, core, model, _intended(split, target), parts.allowed(mpq(target)))
 
 

@@ -11,7 +11,7 @@ from tolbench.exact.rationals import ZERO
 from tolbench.exact.residuals import NO_TOLERANCE, residuals
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import Partition, partition
-from tolbench.partition.selectors import Selectors
+from tolbench.partition.selectors import Encoded, Selectors
 from tolbench.partition.split import Split
 from tolbench_solvers import Indicator, Kind, Model, Row, Variable
 
@@ -45,7 +45,9 @@ def build_core(
     """The same as `encode`, but quicker along a ladder, whose rungs differ in a few numbers."""
     parts = partition(formulation, split, eps, delta)
     ladder = _ladder(formulation, encoding, split)
-    return (ladder and ladder.core(parts)) or encode(parts, encoding)
+    if ladder is not None and (core := ladder.core(parts)) is not None:
+        return core
+    return encode(parts, encoding)
 
 
 class _Moving(NamedTuple):
@@ -64,14 +66,17 @@ class _Ladder(NamedTuple):
 
     def core(self, parts: Partition) -> Core | None:
         """None where a coefficient becomes 0, which the encoding would leave out."""
-        eps, delta, model = parts.eps, parts.delta, self.base.model
+        eps, delta = parts.eps, parts.delta
+        model = self.base.model
         rows = list(model.rows)
         for index, moving in self.moving.items():
             name, columns, old, lower, upper = rows[index]
             new = list(old)
             for place, constant, per_eps, per_delta in moving:
                 value = constant + per_eps * eps
-                new[place] = float(value + per_delta * delta if delta else value)
+                if delta:
+                    value += per_delta * delta
+                new[place] = float(value)
             if 0.0 in new:
                 return None
             rows[index] = Row(name, columns, tuple(new), lower, upper)
@@ -82,35 +87,58 @@ class _Ladder(NamedTuple):
 def _ladder(formulation: str, encoding: str, split: Split) -> _Ladder | None:
     """None unless only the coefficients of plain rows depend on the gaps."""
     # Powers of two, so that doubling them is exact.
-    eps, delta, is_band = 2.0**-41, 2.0**-47, formulation == "band"
-    gaps = [(eps, delta), (2 * eps, delta), (eps, 2 * delta)]
-    samples = [partition(formulation, split, e, d if is_band else None) for e, d in gaps]
-    first, wider, other = (ENCODINGS[encoding].encode(parts) for parts in samples)
-    shapes = {
-        (e.indicators, *((r.columns, r.lower, r.upper) for r in e.rows))
-        for e in (first, wider, other)
-    }
-    if first.indicators or len(shapes) > 1:
+    eps, delta = 2.0**-41, 2.0**-47
+
+    def sample(eps: float, delta: float) -> Partition:
+        return partition(formulation, split, eps, delta if formulation == "band" else None)
+
+    # Each coefficient is linear in ε and δ, so three samples determine it.
+    samples = [sample(eps, delta), sample(2 * eps, delta), sample(eps, 2 * delta)]
+    base, wider_eps, wider_delta = (ENCODINGS[encoding].encode(parts) for parts in samples)
+    if base.indicators or not _shape(base) == _shape(wider_eps) == _shape(wider_delta):
         return None
     moving: dict[int, list[_Moving]] = {}
-    for index, rows in enumerate(zip(first.rows, wider.rows, other.rows, strict=True)):
-        for place, (a, b, c) in enumerate(zip(*(row.coefficients for row in rows), strict=True)):
-            if not a == b == c:
-                slopes = (b - a) / mpq(eps), (c - a) / mpq(delta)
-                moving.setdefault(index, []).append(_Moving(place, 3 * a - b - c, *slopes))
+    for index, rows in enumerate(zip(base.rows, wider_eps.rows, wider_delta.rows, strict=True)):
+        sampled = zip(*(row.coefficients for row in rows), strict=True)
+        for place, (value, at_wider_eps, at_wider_delta) in enumerate(sampled):
+            from_eps = at_wider_eps - value
+            from_delta = at_wider_delta - value
+            if from_eps or from_delta:
+                coefficient = _Moving(
+                    place,
+                    constant=value - from_eps - from_delta,
+                    per_eps=from_eps / mpq(eps),
+                    per_delta=from_delta / mpq(delta),
+                )
+                moving.setdefault(index, []).append(coefficient)
     return _Ladder(encode(samples[0], encoding), moving)
+
+
+def _shape(encoded: Encoded) -> tuple[object, ...]:
+    """Everything that a ladder keeps fixed: the indicators, and each row's columns and sides."""
+    return encoded.indicators, [(row.columns, row.lower, row.upper) for row in encoded.rows]
 
 
 def point_in(core: Core, model: Model[float], x: float, interval: int) -> Point | None:
     """`x` with selectors that put it in `interval`, if `model` allows that exactly."""
     point = [mpq(x), *map(mpq, core.selectors.assignments[interval])]
-    for column, variable in enumerate(model.variables[len(point) :], len(point)):
-        least = mpq(variable.lower)
-        for row in (row for row in model.rows if column in row.columns):
-            terms = dict(zip(row.columns, map(mpq, row.coefficients), strict=True))
-            own = terms.pop(column)
-            if own and abs(side := row.lower if own > 0 else row.upper) != inf:
-                rest = sum([c * point[j] for j, c in terms.items()], ZERO)
-                least = max(least, (mpq(side) - rest) / own)
-        point.append(mpq(ceil(least)))
-    return None if residuals(model, point, NO_TOLERANCE) else tuple(point)
+    for column in range(len(point), len(model.variables)):
+        point.append(_least_integer(model, column, point))
+    if residuals(model, point, NO_TOLERANCE):
+        return None
+    return tuple(point)
+
+
+def _least_integer(model: Model[float], column: int, earlier: list[mpq]) -> mpq:
+    """The least integer that the bound and rows of `column` allow, given the earlier columns."""
+    least = mpq(model.variables[column].lower)
+    for row in model.rows:
+        if column not in row.columns:
+            continue
+        terms = dict(zip(row.columns, map(mpq, row.coefficients), strict=True))
+        own = terms.pop(column)
+        side = row.lower if own > 0 else row.upper
+        if own and abs(side) != inf:
+            rest = sum([c * earlier[j] for j, c in terms.items()], ZERO)
+            least = max(least, (mpq(side) - rest) / own)
+    return mpq(ceil(least))

@@ -41,7 +41,8 @@ class Partition(NamedTuple):
 
 def partition(formulation: str, split: Split, eps: float, delta: float | None) -> Partition:
     """An open end moves ε into its interval. In `band`, a closed end moves ε − δ out of it."""
-    exact_eps, exact_delta = mpq(eps), mpq(delta) if delta else ZERO
+    exact_eps = mpq(eps)
+    exact_delta = mpq(delta) if delta else ZERO
     inward = ZERO if formulation == "closed" else exact_eps
     outward = exact_eps - exact_delta if formulation == "band" else ZERO
     intervals = []

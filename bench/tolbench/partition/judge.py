@@ -25,6 +25,7 @@ from tolbench.verdicts import Cause, Judgement, Verdict
 from tolbench_solvers import Result, Status, Tolerances
 
 _COST_NOISE = mpq(1, 10**6)
+"""The relative error allowed in a reported cost, which the solver sums in floating point."""
 
 
 def judge(case_model: CaseModel, result: Result, tolerances: Tolerances) -> Judgement:
@@ -38,18 +39,19 @@ def judge(case_model: CaseModel, result: Result, tolerances: Tolerances) -> Judg
     if found and tolerances.rounds_integers:
         unsure = uncertainty_of(loaded, tolerances)
         found = residuals(loaded, list(map(mpq, values)), tolerances, unsure)
-    excess = worst_excess(found) if found else ZERO
+    violation = excess_as_double(worst_excess(found)) if found else 0.0
     if one_hot and chosen[0] in expected:
         settled = len(expected) == 1 or chosen[0] == intended
-        verdict, cause = Verdict.CORRECT if settled else Verdict.AMBIGUOUS, Cause.NONE
+        verdict = Verdict.CORRECT if settled else Verdict.AMBIGUOUS
+        cause = Cause.NONE
     elif one_hot and expected and _is_feasible_but_worse(case_model, result, tolerances):
-        verdict, cause = Verdict.SUBOPTIMAL, _missing_cause(case_model, tolerances)
+        verdict = Verdict.SUBOPTIMAL
+        cause = _missing_cause(case_model, tolerances)
     else:
         verdict = Verdict.MISCLASSIFIED if expected else Verdict.FALSE_FEASIBLE
-        cause = _accepting_cause(
-            case_model, values, found, chosen[0] if one_hot else None, tolerances
-        )
-    return Judgement(verdict, cause, excess_as_double(excess) if found else 0.0, chosen)
+        consequence = chosen[0] if one_hot else None
+        cause = _accepting_cause(case_model, values, tolerances, found=found, chosen=consequence)
+    return Judgement(verdict, cause, violation, chosen)
 
 
 def _judge_without_a_point(
@@ -65,29 +67,31 @@ def _judge_without_a_point(
 def _accepting_cause(
     case_model: CaseModel,
     values: Sequence[float],
+    tolerances: Tolerances,
+    *,
     found: list[Residual],
     chosen: int | None,
-    tolerances: Tolerances,
 ) -> Cause:
     """`found` are the residuals of the whole model; the cause rests on those of the core."""
-    core, target = case_model.core, case_model.case.target
-    probe = (
-        case_model.model.rows[len(core.model.rows) :],
-        case_model.model.variables[len(core.model.variables) :],
-    )
-    outside = {item.name for items in probe for item in items}
-    as_returned = when_rounded = [residual for residual in found if residual.name not in outside]
-    if fractional := any(residual.kind is Requirement.INTEGRALITY for residual in as_returned):
+    core = case_model.core
+    target = case_model.case.target
+    probe_rows = case_model.model.rows[len(core.model.rows) :]
+    probe_variables = case_model.model.variables[len(core.model.variables) :]
+    probe_names = {item.name for item in probe_rows + probe_variables}
+    as_returned = [residual for residual in found if residual.name not in probe_names]
+    fractional = any(residual.kind is Requirement.INTEGRALITY for residual in as_returned)
+    when_rounded = as_returned
+    if fractional:
         rounded = rounded_point(core.model, values[: len(core.model.variables)])
         when_rounded = residuals(as_loaded(core.model, tolerances), rounded, tolerances)
-    if (
-        values[0] == target
-        and not fractional
-        and len(core.selectors.variables) == core.selectors.binaries
-    ):
-        agrees = chosen is not None and not as_returned  # This is the very point to test.
+    only_binaries = len(core.selectors.variables) == core.selectors.binaries
+    if chosen is None:
+        agrees = False
+    elif values[0] == target and only_binaries and not fractional:
+        # The solution is the very point that `_doubles_allow` would test.
+        agrees = not as_returned
     else:
-        agrees = chosen is not None and _doubles_allow(case_model, chosen, tolerances)
+        agrees = _doubles_allow(case_model, chosen, tolerances)
     return cause_of_accepting(
         loaded_model_agrees=agrees,
         as_returned=as_returned,
@@ -99,8 +103,8 @@ def _accepting_cause(
 
 def _doubles_allow(case_model: CaseModel, consequence: int, tolerances: Tolerances) -> bool:
     """Whether the rows that the solver holds admit `consequence` at the target, exactly."""
-    core, target = case_model.core, case_model.case.target
-    return point_in(core, as_loaded(core.model, tolerances), target, consequence) is not None
+    loaded = as_loaded(case_model.core.model, tolerances)
+    return point_in(case_model.core, loaded, case_model.case.target, consequence) is not None
 
 
 def _missing_cause(case_model: CaseModel, tolerances: Tolerances) -> Cause:
@@ -120,5 +124,5 @@ def _is_feasible_but_worse(case_model: CaseModel, result: Result, tolerances: To
     core = case_model.core.model
     if residuals(core, point[: len(core.variables)], tolerances):
         return False
-    # A probe's helper variables need not be representable, so they get the last bit.
+    # A probe's helper variables need not be representable, so rounding noise is allowed.
     return all(r.violation <= r.noise for r in residuals(case_model.model, point, tolerances))

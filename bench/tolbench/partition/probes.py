@@ -18,6 +18,10 @@ from tolbench_solvers import Row, Tolerances, Variable
 
 PULL = 100
 """What `pulled` charges for really moving x to the lure, whose reward is 1."""
+_HIDDEN_ROUNDOFFS = 40
+"""Allows for evaluating `hidden`'s rows in doubles, in roundoffs of the domain's magnitude."""
+_DIFFERENCE_ROUNDOFFS = 24
+"""Allows for evaluating `difference`'s rows in doubles, in roundoffs of its operand v."""
 
 
 class Surroundings(NamedTuple):
@@ -32,6 +36,7 @@ class Probe(NamedTuple):
     drift: Callable[[Partition, mpq, Tolerances], mpq]
     """How far a solver within its tolerances can move x off a target beside the breakpoint `at`."""
     forces: bool = True
+    """Whether rows hold x at the target, as opposed to a penalty."""
     smallest_gap: float = 0.0
 
 
@@ -60,10 +65,8 @@ def _pulled(parts: Partition, target: float, lure: int, first: int) -> Surroundi
 
 def _pulled_drift(parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
     # The reward pays for this much of a real move.
-    return (
-        _one_row_drift(parts, at, tolerances)
-        + parts.gap * (1 + 2 * mpq(tolerances.integrality)) / PULL
-    )
+    paid_for = parts.gap * (1 + 2 * mpq(tolerances.integrality)) / PULL
+    return _one_row_drift(parts, at, tolerances) + paid_for
 
 
 def _hidden(parts: Partition, target: float, lure: int, first: int) -> Surroundings:
@@ -79,7 +82,8 @@ def _hidden(parts: Partition, target: float, lure: int, first: int) -> Surroundi
 
 
 def _hidden_drift(parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
-    return _one_row_drift(parts, at, tolerances) + 40 * ROUNDOFF * mpq(_magnitude(parts.split))
+    noise = _HIDDEN_ROUNDOFFS * ROUNDOFF * mpq(_magnitude(parts.split))
+    return _one_row_drift(parts, at, tolerances) + noise
 
 
 def _magnitude(split: Split) -> float:
@@ -107,12 +111,8 @@ def _difference(parts: Partition, target: float, lure: int, first: int) -> Surro
 def _difference_drift(parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
     v = mpq(_operand(parts.split))
     u = abs(v + at) + parts.eps
-    return (
-        row_slack(u, tolerances)
-        + row_slack(v, tolerances)
-        + row_slack(ZERO, tolerances)
-        + 24 * ROUNDOFF * v
-    )
+    slack = row_slack(u, tolerances) + row_slack(v, tolerances) + row_slack(ZERO, tolerances)
+    return slack + _DIFFERENCE_ROUNDOFFS * ROUNDOFF * v
 
 
 PROBES = {

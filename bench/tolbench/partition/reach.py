@@ -1,7 +1,7 @@
-"""How far tolerance lets x go while the selectors read as one interval. It uses the rows alone."""
+"""How far tolerance lets x go while the selectors round to one interval, from the rows alone."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import floor, inf
 from typing import NamedTuple
 
@@ -32,18 +32,25 @@ class _Limit(NamedTuple):
     terms: Terms
     scale: mpq
     switch: tuple[int, int] | None = None
+    """For an indicator, the column of its binary and the value at which it applies."""
     last: int = 0
     """The last column in `terms`, which is where a whole number would be."""
+
+    def applies(self, binaries: Sequence[int]) -> bool:
+        if self.switch is None:
+            return True
+        column, active = self.switch
+        return binaries[column - 1] == active
 
 
 class Reach:
     def __init__(self, encoded: Encoded, allowances: Allowances) -> None:
-        self._selectors, self._allowances = encoded.selectors, allowances
+        self._selectors = encoded.selectors
+        self._allowances = allowances
         self._fraction = mpq(allowances.on_selectors.integrality)
         self._limits = [limit for row in encoded.rows for limit in _limits(row, None)]
-        self._limits += [
-            limit for j, on, row in encoded.indicators for limit in _limits(row, (j, on))
-        ]
+        for column, active, row in encoded.indicators:
+            self._limits += _limits(row, (column, active))
         others = [row for row in encoded.rows if 0 not in row.columns]
         binaries = encoded.selectors.binaries
         self._among_binaries = [row for row in others if max(row.columns) <= binaries]
@@ -59,8 +66,7 @@ class Reach:
         exact = [
             (self._without_tolerance(limit, on), place)
             for place, limit in enumerate(self._limits)
-            if limit.sign == sign
-            and (not limit.switch or values[limit.switch[0] - 1] == limit.switch[1])
+            if limit.sign == sign and limit.applies(values)
         ]
         best: mpq | float = inf
         # Tolerance only loosens a row, so most rows need not be worked out.
@@ -79,18 +85,21 @@ class Reach:
 
     def _caps(self, column: int, direction: mpq) -> list[_Limit]:
         """The limits on a whole number in one direction, its own bound first."""
-        sign, variable = 1 if direction > 0 else -1, self._selectors.variables[column - 1]
+        sign = 1 if direction > 0 else -1
+        variable = self._selectors.variables[column - 1]
         bound = mpq(variable.upper if sign > 0 else -variable.lower)
         rows = [limit for limit in self._on_wholes[column] if limit.sign == sign]
         return [_Limit(sign, bound, {}, ONE), *rows]
 
     def _loosened(self, limit: _Limit, k: int, size: mpq) -> mpq:
-        tolerances, values = self._allowances.on_x, self._selectors.assignments[k]
+        """What `limit` allows while interval `k` is selected, with every tolerance used up."""
+        tolerances = self._allowances.on_x
+        values = self._selectors.assignments[k]
         # The size of each column bounds what rounding and dropping can shift.
-        sizes = {
-            j: self._fraction + (values[j - 1] if j <= len(values) else self._whole(j, c, k))
-            for j, c in limit.terms.items()
-        }
+        sizes = {}
+        for j, c in limit.terms.items():
+            rounded = values[j - 1] if j <= len(values) else self._whole(j, c, k)
+            sizes[j] = self._fraction + rounded
         total = sum([abs(c * sizes[j]) for j, c in limit.terms.items()], size + abs(limit.side))
         slack = row_slack(limit.side * limit.scale, tolerances)
         slack += mpq(tolerances.drop) * sum(map(abs, sizes.values()), ZERO)
@@ -102,11 +111,13 @@ class Reach:
     def _most(self, terms: Terms, k: int) -> mpq:
         """The most that `terms` can sum to. It is exact if at most one row ties the binaries."""
         binaries = self._selectors.binaries
-        tolerances, values = self._allowances.on_selectors, self._selectors.assignments[k]
+        tolerances = self._allowances.on_selectors
+        values = self._selectors.assignments[k]
         below = min(self._fraction, row_slack(ZERO, tolerances))
         above = min(self._fraction, row_slack(ONE, tolerances))
-        ranges = (-below, self._fraction), (1 - self._fraction, 1 + above)
-        box = {j: ranges[value] for j, value in enumerate(values, 1)}
+        near_zero = (-below, self._fraction)
+        near_one = (1 - self._fraction, 1 + above)
+        box = {j: near_one if value else near_zero for j, value in enumerate(values, 1)}
         rows = self._among_binaries or [Row("", (), ())]
         most = min(_most_under_one_row(terms, box, row, tolerances) for row in rows)
         wholes = [
@@ -117,7 +128,7 @@ class Reach:
         return sum(wholes, most)
 
     def _whole(self, column: int, direction: mpq, k: int) -> mpq:
-        """The furthest integer in `direction` that a whole number can read as."""
+        """The furthest integer in `direction` that a whole number can round to."""
         tolerances = self._allowances.on_selectors
         furthest = min(
             cap.side
@@ -129,6 +140,7 @@ class Reach:
 
 
 def _limits(row: Row[mpq], switch: tuple[int, int] | None, column: int = 0) -> list[_Limit]:
+    """The limit that each finite side of `row` puts on `column`."""
     weights = dict(zip(row.columns, row.coefficients, strict=True))
     if not (own := weights.pop(column, None)):
         return []
@@ -151,7 +163,7 @@ def _most_under_one_row(
     terms: Terms, box: Mapping[int, tuple[mpq, mpq]], row: Row[mpq], tolerances: Tolerances
 ) -> mpq:
     """A continuous knapsack: start at the best corner, and give up least until the row holds."""
-    point = {j: ends[terms.get(j, ZERO) > 0] for j, ends in box.items()}
+    point = {j: high if terms.get(j, ZERO) > 0 else low for j, (low, high) in box.items()}
     most = sum([terms.get(j, ZERO) * value for j, value in point.items()], ZERO)
     weights = dict(zip(row.columns, row.coefficients, strict=True))
     activity = sum([w * point[j] for j, w in weights.items()], ZERO)
@@ -160,12 +172,18 @@ def _most_under_one_row(
             continue
         slack = row_slack(mpq(side), tolerances) + 2 * (len(weights) + 1) * ROUNDOFF
         surplus = sign * (activity - mpq(side)) - slack
-        moves = sorted(
-            (abs(terms.get(j, ZERO) / w), sign * w * (point[j] - box[j][sign * w < 0]))
-            for j, w in weights.items()
-            if surplus > 0
-        )
-        for price, room in moves:
+        if surplus <= 0:
+            continue
+        # Each column can take some of the surplus off the row, at a price in the sum for each unit.
+        moves = []
+        for j, weight in weights.items():
+            low, high = box[j]
+            other_end = high if sign * weight < 0 else low
+            price = abs(terms.get(j, ZERO) / weight)
+            room = sign * weight * (point[j] - other_end)
+            moves.append((price, room))
+        for price, room in sorted(moves):
             step = min(room, surplus)
-            most, surplus = most - price * step, surplus - step
+            most -= price * step
+            surplus -= step
     return most

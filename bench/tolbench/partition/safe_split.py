@@ -15,8 +15,11 @@ from tolbench_solvers.model import INTEGRAL_KINDS
 
 ENCODINGS_TRIED = ("hull", "staged")
 _WIDE = 0.01
+"""Up to this gap `hull` is kept, since `staged` costs an integer for each breakpoint."""
 _WORTH_STAGING = 10
 """A wide gap is staged if that makes it this many times narrower."""
+_DRIFT_FACTOR = 2.1
+"""An expression's drift counts on both sides of a gap, and a wider gap lets a little more in."""
 _STAGED_MARGINS = {"cbc": 10.0}
 """CBC fails with `staged` at gaps that its tolerances do not explain (docs/safe-gaps.md)."""
 _DIRECT_PROBES = tuple(name for name in PROBES if name != "difference")
@@ -37,25 +40,32 @@ def drift_of(
     if len(terms) == 1 and abs(terms[0][1]) <= 1:
         return 0.0
     widest = max(-split.lower, split.upper)
-    sizes = [abs(a) * max(-v.lower, v.upper) for v, a in terms]
-    sizes = [widest if size == inf else size for size in sizes]
-    # At a breakpoint, no term is larger than it and the other terms together.
-    total, drift = sum(sizes) + max(map(abs, split.breakpoints)), 0.0
+    sizes = []
+    for variable, a in terms:
+        size = abs(a) * max(-variable.lower, variable.upper)
+        sizes.append(widest if size == inf else size)
+    total = sum(sizes) + max(map(abs, split.breakpoints))
+    drift = 0.0
     for (variable, a), size in zip(terms, sizes, strict=True):
         if variable.kind in INTEGRAL_KINDS:
             drift += abs(a) * tolerances.integrality
+        elif tolerances.relative:
+            # At a breakpoint, no term is larger than it and the other terms together.
+            size_at_breakpoint = min(size, total - size)
+            drift += tolerances.row * max(abs(a), size_at_breakpoint)
         else:
-            drift += tolerances.row * max(abs(a), min(size, total - size) * tolerances.relative)
+            drift += tolerances.row * abs(a)
     return drift
 
 
 @lru_cache(maxsize=4096)
 def _bound(
-    encoding: str, split: Split, tolerances: Tolerances, drift: float, is_direct: bool
+    encoding: str, split: Split, tolerances: Tolerances, *, drift: float, is_direct: bool
 ) -> float:
     bound = derived_bound(encoding, split, tolerances, _DIRECT_PROBES if is_direct else PROBES)
-    # The drift counts on both sides of a gap, and a wider gap lets a little more through.
-    return round_up(bound + 2.1 * drift, 3) if drift and bound != inf else bound
+    if not drift or bound == inf:
+        return bound
+    return round_up(bound + _DRIFT_FACTOR * drift, 3)
 
 
 def margin_on(solver: str, encoding: str) -> float:
@@ -64,17 +74,23 @@ def margin_on(solver: str, encoding: str) -> float:
 
 
 def options(
-    split: Split, solver: str, tolerances: Tolerances, drift: float, encodings: Sequence[str]
+    split: Split, tolerances: Tolerances, *, solver: str, drift: float, encodings: Sequence[str]
 ) -> Iterator[Option]:
     """From the plainest to the narrowest."""
-    for encoding, is_direct in (*((name, False) for name in encodings), (encodings[-1], True)):
-        bound = _bound(encoding, split, tolerances, drift, is_direct)
-        yield Option(encoding, tidy(bound * margin_on(solver, encoding)), is_direct)
+
+    def option(encoding: str, *, is_direct: bool) -> Option:
+        bound = _bound(encoding, split, tolerances, drift=drift, is_direct=is_direct)
+        return Option(encoding, tidy(bound * margin_on(solver, encoding)), is_direct)
+
+    for encoding in encodings:
+        yield option(encoding, is_direct=False)
+    yield option(encodings[-1], is_direct=True)
 
 
 def choose(candidates: Iterator[Option], split: Split, eps: float | None) -> Option | None:
     """The first that keeps `eps`; without one, the first that fits and is not needlessly wide."""
-    fitting = (option for option in candidates if option.bound <= (eps or split.room))
+    widest = eps or split.room
+    fitting = (option for option in candidates if option.bound <= widest)
     first = next(fitting, None)
     if first and not eps and not split.integer and first.bound > _WIDE:
         second = next(fitting, None)

@@ -33,8 +33,14 @@ class Selectors:
         rest = (0.0,) * (len(self.variables) - self.binaries)
         rewards = []
         for k, values in enumerate(self.assignments):
-            costs = [1.0 if k == self.implied else float(-y) for y in values]
-            rewards.append((-1.0 if k == self.implied else 0.0, (0.0, *costs, *rest)))
+            if k == self.implied:
+                # Its binary would be 1 less the sum of the others.
+                offset = -1.0
+                costs = [1.0] * len(values)
+            else:
+                offset = 0.0
+                costs = [float(-y) for y in values]
+            rewards.append((offset, (0.0, *costs, *rest)))
         return rewards
 
     @cached_property
@@ -47,7 +53,8 @@ class Selectors:
             return known
         selection = self.selection(list(map(round, binaries)))
         chosen = tuple([k for k, y in enumerate(selection) if y > 0])
-        return chosen, sum(map(abs, selection)) == len(chosen) == 1
+        one_hot = len(chosen) == 1 and sum(map(abs, selection)) == 1
+        return chosen, one_hot
 
     def selection(self, values: Sequence[Value]) -> list[Value]:
         """y1, y2, ... for these values of the variables."""

@@ -24,7 +24,7 @@ class Skip(StrEnum):
 
 
 def position(
-    formulation: str, split: Split, eps: float, delta: float | None, where: Spot
+    formulation: str, split: Split, where: Spot, *, eps: float, delta: float | None
 ) -> float | Skip:
     """Where the target puts x, or why it cannot."""
     if split.integer and formulation != "gap":

@@ -47,8 +47,9 @@ class Piece(NamedTuple):
     open_stop: bool = False
 
     def holds(self, value: float) -> bool:
-        after = value > self.start if self.open_start else value >= self.start
-        return after and (value < self.stop if self.open_stop else value <= self.stop)
+        after_start = value > self.start if self.open_start else value >= self.start
+        before_stop = value < self.stop if self.open_stop else value <= self.stop
+        return after_start and before_stop
 
 
 class Around(NamedTuple):
@@ -61,6 +62,10 @@ class Around(NamedTuple):
     @property
     def intervals(self) -> tuple[int, ...]:
         return distinct(k for k in self if k is not None)
+
+    def on_side(self, side: int) -> int | None:
+        """`side` is -1 below the breakpoint, 0 at it and 1 above it."""
+        return self[1 + side]
 
 
 class Split(NamedTuple):
@@ -126,12 +131,15 @@ class _Layout(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def _layout(split: Split) -> _Layout:
-    pieces, start, open_start = [], split.lower, False
+    pieces = []
+    start = split.lower
+    open_start = False
     for a in split.breakpoints:
         pieces.append(Piece(start, a, open_start, open_stop=split.equal != Equal.BELOW))
         if split.equal == Equal.OWN:
             pieces.append(Piece(a, a))
-        start, open_start = a, split.equal != Equal.ABOVE
+        start = a
+        open_start = split.equal != Equal.ABOVE
     pieces.append(Piece(start, split.upper, open_start))
     if split.integer:
         pieces = list(map(_whole, pieces))
@@ -165,8 +173,11 @@ def _holder(pieces: tuple[Piece, ...], value: float) -> int | None:
 
 
 def _room_in(piece: Piece) -> float:
-    gaps = piece.open_start + piece.open_stop
-    return double_at_most((mpq(piece.stop) - mpq(piece.start)) / gaps) if gaps else inf
+    """The widest ε that fits in `piece`, which loses ε at each open end."""
+    open_ends = [piece.open_start, piece.open_stop].count(True)
+    if not open_ends:
+        return inf
+    return double_at_most((mpq(piece.stop) - mpq(piece.start)) / open_ends)
 
 
 def _check_numbers(split: Split) -> None:
@@ -188,5 +199,6 @@ def _check_numbers(split: Split) -> None:
             )
     outside = [a for a in points if not split.lower <= a <= split.upper]
     if outside or split.lower == split.upper:
-        got = ", ".join(map(full, (split.lower, (outside or points)[0], split.upper)))
+        shown = outside[0] if outside else points[0]
+        got = ", ".join(map(full, (split.lower, shown, split.upper)))
         raise InputError(f"need lower < at < upper, or at on one of the bounds; got {got}")

@@ -63,9 +63,10 @@ class Spot(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def spot(split: Split, at: float, name: str) -> Spot:
-    target, around = TARGETS[name], split.around(at)
+    target = TARGETS[name]
+    around = split.around(at)
     nowhere = Spot(target, at, None, ())
-    home = around[1 + target.side]
+    home = around.on_side(target.side)
     if home is None or (split.integer and not target.for_integers):
         return nowhere
     if target.in_strip or target.in_band:
@@ -77,7 +78,8 @@ def spot(split: Split, at: float, name: str) -> Spot:
     elif target.side and not target.distance:
         # A bound is tested once, against the nearest breakpoint that divides anything.
         dividing = [a for a in split.breakpoints if len(split.around(a).intervals) > 1]
-        if at != dividing[0 if target.side < 0 else -1]:
+        nearest = dividing[0] if target.side < 0 else dividing[-1]
+        if at != nearest:
             return nowhere
     return Spot(target, at, home, tuple(k for k in around.intervals if k != home))
 
@@ -98,7 +100,10 @@ def place(where: Spot, parts: Partition) -> float | None:
     if parts.formulation == "closed":
         # It has no gaps of its own, so ε is what keeps these targets off the breakpoints.
         piece = parts.split.pieces[home]
-        low, high = low + piece.open_start * parts.eps, high - piece.open_stop * parts.eps
+        if piece.open_start:
+            low += parts.eps
+        if piece.open_stop:
+            high -= parts.eps
     if mpq(nearest) < low:
         nearest = double_at_least(low)
     elif mpq(nearest) > high:

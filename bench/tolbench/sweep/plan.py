@@ -86,7 +86,7 @@ def _cases(block: Block, solver: SolverInfo, tau: float, skipped: Counter[str]) 
             gaps = _INTEGER_GAPS if split.integer else kept or block.gaps(formulation, tau)
             for eps, delta in gaps:
                 for name, where in spots:
-                    x = position(formulation, split, eps, delta, where)
+                    x = position(formulation, split, where, eps=eps, delta=delta)
                     if isinstance(x, Skip):
                         skipped[str(x)] += len(shapes) * (len(where.lures) or 1)
                         continue
