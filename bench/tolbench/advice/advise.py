@@ -6,10 +6,10 @@ from math import isfinite
 
 from tolbench import defaults
 from tolbench.advice.adviser import Adviser
-from tolbench.advice.findings import TriedRemedy
+from tolbench.advice.findings import GapFindings, TriedRemedy
+from tolbench.advice.question import Question
 from tolbench.advice.remedies import tightened
 from tolbench.advice.result import Advice, Remedy
-from tolbench.advice.search import Question
 from tolbench.advice.wording.sentences import (
     CLOSED_HAS_NO_GAP,
     advice_note,
@@ -31,6 +31,11 @@ from tolbench.runtime.discovery import SolverInfo, find_solvers
 from tolbench.runtime.pool import Pool
 from tolbench.runtime.worker import WorkerLost
 from tolbench_solvers import SETTINGS, Setting, Unsupported
+
+_SMALLEST_EPS = 1e-100
+"""The same limit as on the gaps in a suite file."""
+_HELPS_BELOW = 0.9
+"""A remedy helps if it leaves less than this share of the gap. Otherwise it is "no real gain"."""
 
 
 def advise(
@@ -81,20 +86,19 @@ def advise(
         distinct(known_name("probe", name, PROBES) for name in probes or PROBES),
         eps,
     )
-    chosen = (
-        SETTINGS[known_name("setting", setting, SETTINGS)] if isinstance(setting, str) else setting
-    )
+    if isinstance(setting, str):
+        setting = SETTINGS[known_name("setting", setting, SETTINGS)]
     with Pool() as pool:
-        found = find_solvers(pool, solvers, [chosen, tightened(chosen)])
+        found = find_solvers(pool, solvers, [setting, tightened(setting)])
         # Everything is queued before anything is awaited, so that all cores are busy.
-        pending = [(info, _start(pool, info, question, chosen)) for info in found]
+        pending = [(info, _start(pool, info, question, setting)) for info in found]
         return [_finish(info, adviser, eps) for info, adviser in pending]
 
 
 def _check_eps(split: Split, eps: float) -> None:
     if split.integer and eps != INTEGER_STEP:
         raise InputError(f"eps is always 1 for an integer x, not {eps!r}; leave it out")
-    if not 1e-100 <= eps <= split.room:
+    if not _SMALLEST_EPS <= eps <= split.room:
         problem = f"eps must be positive and at most {split.room:g} here, not {eps!r}"
         if eps > split.room:
             start, stop, open_start, open_stop = split.tightest
@@ -124,10 +128,13 @@ def _finish(info: SolverInfo, adviser: Adviser | str, eps: float | None) -> Advi
         found = adviser.findings(eps)
     except WorkerLost as loss:
         return Advice(info.name, info.version, note=f"the live check failed: {loss}")
+    return _advice(info, found)
+
+
+def _advice(info: SolverInfo, found: GapFindings) -> Advice:
     question, safe, failure = found.question, found.safe, found.failure
     safe_eps, safe_delta = _least_widths(question, safe)
-    split, direct = question.split, found.bound_without_difference
-    strips = 0 if split.integer else len(split.pieces) - 1
+    direct = found.bound_without_difference
     return Advice(
         solver=info.name,
         solver_version=info.version,
@@ -142,7 +149,7 @@ def _finish(info: SolverInfo, adviser: Adviser | str, eps: float | None) -> Advi
         cases_solved=found.cases_solved,
         dominant_term=max(found.terms, key=lambda name: found.terms[name]),
         terms=found.terms,
-        infeasible_fraction=None if safe is None else strips * safe / (split.upper - split.lower),
+        infeasible_fraction=None if safe is None else _share_in_strips(question.split, safe),
         eps_is_safe=found.assessment.is_safe if found.assessment else None,
         eps_note=assessment_note(found),
         remedies=[_remedy(tried, safe) for tried in found.remedies],
@@ -151,8 +158,16 @@ def _finish(info: SolverInfo, adviser: Adviser | str, eps: float | None) -> Advi
     )
 
 
+def _share_in_strips(split: Split, gap: float) -> float:
+    strips = 0 if split.integer else len(split.pieces) - 1
+    return strips * gap / (split.upper - split.lower)
+
+
 def _least_widths(question: Question, gap: float | None) -> tuple[float | None, float | None]:
-    return (None, None) if gap is None else replace(question, band_eps=None).widths(gap)
+    """The ε and δ to advise for a safe gap, whatever ε the user asked about."""
+    if gap is None:
+        return None, None
+    return replace(question, band_eps=None).widths(gap)
 
 
 def _remedy(tried: TriedRemedy, safe: float | None) -> Remedy:
@@ -163,8 +178,14 @@ def _remedy(tried: TriedRemedy, safe: float | None) -> Remedy:
         description=describe_change(tried.change),
         safe_eps=safe_eps,
         safe_delta=safe_delta,
-        helps=gap is not None
-        and (safe is None or (gap < 0.9 * safe and not tried.change.question.split.integer)),
+        helps=gap is not None and _helps(tried.change.question.split, gap, safe),
         confirmed=tried.confirmed,
         note=remedy_note(tried),
     )
+
+
+def _helps(split: Split, gap: float, safe_before: float | None) -> bool:
+    if safe_before is None:
+        return True
+    # An integer's step stays 1, so there is nothing to gain once it is safe.
+    return not split.integer and gap < _HELPS_BELOW * safe_before

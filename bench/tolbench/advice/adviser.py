@@ -8,8 +8,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from tolbench.advice.findings import Assessment, GapFindings, TriedRemedy
+from tolbench.advice.question import Question
 from tolbench.advice.remedies import Change, changes
-from tolbench.advice.search import Found, Question, check_gap, find_threshold, margin_over, probe_at
+from tolbench.advice.search import Found, check_gap, find_threshold, margin_over, probe_at
 from tolbench.partition.bound import bound_terms
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import INTEGER_STEP
@@ -21,6 +22,7 @@ from tolbench.runtime.worker import WorkerLost
 from tolbench_solvers import Setting, Tolerances, Unsupported
 
 _LONGEST_SOLVE = 300.0
+"""A solve counts as hung after this many seconds, even if the setting allows it longer."""
 
 
 class _ProbeLost(WorkerLost):
@@ -34,7 +36,10 @@ class Adviser:
 
     def __init__(self, pool: Pool, info: SolverInfo, question: Question, setting: Setting) -> None:
         """Raises `Unsupported` if the solver cannot be asked this."""
-        self._pool, self._info, self._question, self._setting = pool, info, question, setting
+        self._pool = pool
+        self._info = info
+        self._question = question
+        self._setting = setting
         self._lost: _ProbeLost | None = None
         self._tolerances = self._tolerances_for(question, setting)
         self._bound = question.bound(self._tolerances)
@@ -54,36 +59,46 @@ class Adviser:
         return Adviser(self._pool, self._info, question, self._setting).findings(eps)
 
     def _findings(self, eps: float | None) -> GapFindings:
-        question = self._question
         failure, needed = self._settle()
-        safe = (
-            (INTEGER_STEP if question.split.integer else needed) if question.fits(needed) else None
-        )
-        gap = min(self._bound, question.split.room)
-        outer, delta = question.widths(gap)
-        terms = bound_terms(
-            question.encoding,
-            question.split,
-            self._tolerances,
-            question.probes,
-            gap=gap,
-            band_eps=delta and outer,
-        )
-        others = tuple(probe for probe in question.probes if probe != "difference")
-        direct = replace(question, probes=others) if others and others != question.probes else None
+        safe = self._safe_gap(needed)
         return GapFindings(
-            question=question,
+            question=self._question,
             tolerances=self._tolerances,
             bound=self._bound,
             needed=needed,
             safe=safe,
             failure=failure,
             cases_solved=sum(search.result().cases for search in (*self._searches, *self._checks)),
-            terms=terms,
+            terms=self._terms(),
             assessment=None if eps is None else self._assess(eps, safe),
             remedies=[tried._replace(failure=_widest(checks)) for tried, checks in self._remedies],
-            bound_without_difference=direct.bound(self._tolerances) if direct else None,
+            bound_without_difference=self._bound_without_difference(),
         )
+
+    def _safe_gap(self, needed: float) -> float | None:
+        if not self._question.fits(needed):
+            return None
+        return INTEGER_STEP if self._question.split.integer else needed
+
+    def _terms(self) -> dict[str, float]:
+        question = self._question
+        gap = min(self._bound, question.split.room)
+        eps, delta = question.widths(gap)
+        return bound_terms(
+            question.encoding,
+            question.split,
+            self._tolerances,
+            question.probes,
+            gap=gap,
+            band_eps=eps if delta else None,
+        )
+
+    def _bound_without_difference(self) -> float | None:
+        probes = self._question.probes
+        others = tuple(probe for probe in probes if probe != "difference")
+        if not others or others == probes:
+            return None
+        return replace(self._question, probes=others).bound(self._tolerances)
 
     def _tolerances_for(self, question: Question, setting: Setting) -> Tolerances:
         tolerances = self._info.tolerances_under(setting)
@@ -94,6 +109,7 @@ class Adviser:
     def _queue(
         self, check: Callable[..., Found], question: Question, setting: Setting, gap: float
     ) -> list[Future[Found]]:
+        """Start `check` with presolve on and with it off."""
         other = "no-presolve" if setting.presolve else "presolve"
         name = other if setting.name == "default" else f"{setting.name}, {other}"
         variants = setting, replace(setting, name=name, presolve=not setting.presolve)
@@ -104,7 +120,8 @@ class Adviser:
     ) -> Found:
         if self._lost:
             raise self._lost
-        name, timeout = self._info.name, min(setting.time_limit, _LONGEST_SOLVE) + GRACE_SECONDS
+        name = self._info.name
+        timeout = min(setting.time_limit, _LONGEST_SOLVE) + GRACE_SECONDS
         with (
             TemporaryDirectory() as folder,
             ProgressFile.temporary(path := Path(folder, "progress")) as progress,
@@ -113,7 +130,8 @@ class Adviser:
             try:
                 return self._pool.call(task, timeout=timeout, solver=name, progress=progress)
             except WorkerLost as loss:
-                self._lost = self._lost or _ProbeLost(loss, probe_at(progress.position))
+                if self._lost is None:
+                    self._lost = _ProbeLost(loss, probe_at(progress.position))
         raise self._lost
 
     def _try(self, change: Change) -> tuple[TriedRemedy, list[Future[Found]]]:
@@ -129,17 +147,25 @@ class Adviser:
         return _widest(self._queue(check_gap, self._question, self._setting, gap))
 
     def _settle(self) -> tuple[Record | None, float]:
-        """The widest failure and the gap needed, raised above the bound if the solver broke it."""
-        failure, needed = _widest([*self._searches, *self._checks]), self._bound
+        """The widest failure and the gap needed, which exceeds the bound if that failed."""
+        failure = _widest([*self._searches, *self._checks])
+        needed = self._bound
         while failure and failure.gap >= needed:
             needed = margin_over(failure)
             failure = self._failure_at(needed) or failure
         return failure, needed
 
     def _assess(self, eps: float, safe: float | None) -> Assessment:
-        is_band = self._question.formulation == "band"
-        covered = safe is not None and (eps > safe if is_band else eps >= safe)
-        gap = (safe if safe and covered else eps / 2) if is_band else eps
+        if self._question.formulation != "band":
+            covered = safe is not None and eps >= safe
+            gap = eps
+        elif safe is not None and eps > safe:
+            # In `band` the gap is δ, and the safe δ fits inside this ε.
+            covered = True
+            gap = safe
+        else:
+            covered = False
+            gap = eps / 2
         return Assessment(eps, gap, covered=covered, failure=self._failure_at(gap))
 
 

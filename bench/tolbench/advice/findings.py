@@ -1,9 +1,9 @@
-"""What `advise` finds for one solver, as data. `tolbench.explain` puts it into words."""
+"""What `advise` finds for one solver, as data. `advice.wording` puts it into words."""
 
 from typing import NamedTuple
 
+from tolbench.advice.question import Question
 from tolbench.advice.remedies import Change
-from tolbench.advice.search import Question
 from tolbench.results.record import Record
 from tolbench_solvers import Tolerances
 

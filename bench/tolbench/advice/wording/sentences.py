@@ -1,8 +1,8 @@
 """Advice on a gap, in words."""
 
 from tolbench.advice.findings import GapFindings, TriedRemedy
+from tolbench.advice.question import Question
 from tolbench.advice.remedies import Change, RemedyName
-from tolbench.advice.search import Question
 from tolbench.formatting import full, listed, short
 from tolbench.output.rows import row_lines
 from tolbench.partition.core import build_core
@@ -28,17 +28,20 @@ CLOSED_HAS_NO_GAP = "closed has no gap, so x = a may trigger any consequence; us
 
 
 def describe_term(term: str, encoding: str) -> str:
-    return (term == "integrality" and _INTEGRALITY.get(encoding)) or _TERMS[term]
+    if term == "integrality" and encoding in _INTEGRALITY:
+        return _INTEGRALITY[encoding]
+    return _TERMS[term]
 
 
 def advice_note(found: GapFindings) -> str:
-    untested = found.question.untested
-    lost = (
-        f"it crashed or hung on the probe {listed(untested)}, which the live check left out"
-        if untested
-        else ""
-    )
-    return "; ".join(filter(None, [_gap_note(found), lost]))
+    notes = []
+    if note := _gap_note(found):
+        notes.append(note)
+    if untested := found.question.untested:
+        notes.append(
+            f"it crashed or hung on the probe {listed(untested)}, which the live check left out"
+        )
+    return "; ".join(notes)
 
 
 def _gap_note(found: GapFindings) -> str:
@@ -47,10 +50,12 @@ def _gap_note(found: GapFindings) -> str:
             return "the step of 1 is not safe: a probe failed at it"
         return f"the step of 1 is not safe: tolerance can move x by {short(found.bound)}"
     if found.safe is None:
-        needed, room = found.question.widths(found.needed)[0], found.question.split.room
+        needed, _ = found.question.widths(found.needed)
+        room = found.question.split.room
         return f"no ε is safe: it takes {short(needed)}, and the split has room for {short(room)}"
-    measured = found.needed > found.bound
-    return "it failed above the derived bound, so this gap is measured, not derived" * measured
+    if found.needed > found.bound:
+        return "it failed above the derived bound, so this gap is measured, not derived"
+    return ""
 
 
 def assessment_note(found: GapFindings) -> str:
@@ -61,8 +66,9 @@ def assessment_note(found: GapFindings) -> str:
         return f"{subject} is not safe. {explain(assessment.failure)}"
     if not assessment.covered:
         return f"{subject} is not safe: no probe failed at it, but the tolerances allow it."
-    is_band = found.question.formulation == "band"
-    return f"{subject} is safe{f' with δ = {full(assessment.gap)}' * is_band}."
+    if found.question.formulation == "band":
+        return f"{subject} is safe with δ = {full(assessment.gap)}."
+    return f"{subject} is safe."
 
 
 def describe_change(change: Change) -> str:
@@ -87,36 +93,38 @@ def remedy_note(tried: TriedRemedy) -> str:
         return tried.unsupported
     if tried.change.question.split.integer:
         return f"tolerance could still move x by {short(tried.gap)}"
-    return f"it would still take ε = {short(tried.change.question.widths(tried.gap)[0])}"
+    eps, _ = tried.change.question.widths(tried.gap)
+    return f"it would still take ε = {short(eps)}"
 
 
 def constraint_lines(question: Question, gap: float) -> list[str]:
-    core = build_core(
-        question.formulation, question.encoding, question.split, *question.widths(gap)
-    )
-    model = core.model
-    lines = [line for row in model.rows for line in row_lines(model, row)]
-    lines += [line for guard in model.indicators for line in row_lines(model, guard.row, guard)]
-    bounded = [v for v in model.variables if v.kind is not Kind.BINARY]
-    sections = {
-        "Subject To": lines,
-        "Bounds": [f"{full(v.lower)} <= {v.name} <= {full(v.upper)}" for v in bounded],
-        "Binaries": [" ".join(v.name for v in model.variables if v.kind is Kind.BINARY)],
-        "Generals": [" ".join(v.name for v in model.variables if v.kind is Kind.INTEGER)],
-    }
-    return [
-        line
-        for title, body in sections.items()
-        if body[0]
-        for line in (title, *(f" {text}" for text in body))
-    ]
+    """The split's rows and variables at this gap, as sections of an LP file."""
+    eps, delta = question.widths(gap)
+    model = build_core(question.formulation, question.encoding, question.split, eps, delta).model
+    lines = ["Subject To"]
+    for row in model.rows:
+        lines += [f" {line}" for line in row_lines(model, row)]
+    for indicator in model.indicators:
+        lines += [f" {line}" for line in row_lines(model, indicator.row, indicator)]
+    lines.append("Bounds")
+    for variable in model.variables:
+        if variable.kind is not Kind.BINARY:
+            lines.append(f" {full(variable.lower)} <= {variable.name} <= {full(variable.upper)}")
+    for title, kind in (("Binaries", Kind.BINARY), ("Generals", Kind.INTEGER)):
+        names = [variable.name for variable in model.variables if variable.kind is kind]
+        if names:
+            lines += [title, " " + " ".join(names)]
+    return lines
 
 
 def interval_lines(split: Split) -> list[str]:
     """What each binary means, such as `y2: 500 < x <= 2000`."""
     lines = []
     for k, (start, stop, open_start, open_stop) in enumerate(split.pieces, 1):
-        low = f"{full(start)} {'<' if open_start else '<='} "
-        high = f" {'<' if open_stop else '<='} {full(stop)}"
-        lines.append(f"y{k}: x = {full(start)}" if start == stop else f"y{k}: {low}x{high}")
+        if start == stop:
+            lines.append(f"y{k}: x = {full(start)}")
+            continue
+        left = "<" if open_start else "<="
+        right = "<" if open_stop else "<="
+        lines.append(f"y{k}: {full(start)} {left} x {right} {full(stop)}")
     return lines
