@@ -61,7 +61,9 @@ def solve_batch(batch: Batch, faults: Mapping[int, Fault], progress_path: Path) 
             except Unsupported as reason:
                 skipped[str(reason)] += 1
         progress.position = BETWEEN_CASES
-    records = [a if isinstance(a, Record) else rows.for_case(*a) for a in answers]
+    records = [
+        answer if isinstance(answer, Record) else rows.for_case(*answer) for answer in answers
+    ]
     return Solved(
         number=batch.number,
         solver=batch.solver,
@@ -86,10 +88,11 @@ def _installed_version(solver: str) -> str:
 def _open_solver(batch: Batch) -> Iterator[Solver]:
     """A cluster's worker, or an upgrade during the run, may hold other versions than planned."""
     with opened(batch.solver, batch.setting) as solver:
-        for name, here, planned in (
-            (batch.solver, _installed_version(batch.solver), batch.version),
-            ("tolbench", __version__, batch.tolbench_version),
-        ):
-            if here != planned:
-                raise InputError(f"a worker has {name} {here}, but this run uses {planned}")
+        _check_version(batch.solver, here=_installed_version(batch.solver), planned=batch.version)
+        _check_version("tolbench", here=__version__, planned=batch.tolbench_version)
         yield solver
+
+
+def _check_version(name: str, *, here: str, planned: str) -> None:
+    if here != planned:
+        raise InputError(f"a worker has {name} {here}, but this run uses {planned}")

@@ -18,6 +18,7 @@ from tolbench.sweep.supervisor import supervise
 
 _CONNECT_SECONDS = 10
 _FIRST_WORKER_SECONDS = 300
+_BATCHES_PER_THREAD = 2
 _POOL = Pool(1)
 """On a Dask worker, the processes that its threads share."""
 
@@ -57,7 +58,8 @@ def run_on_cluster(client: Any, batches: Iterator[Batch], sink: Sink) -> None:
     in_flight = dask.as_completed(loop=client.loop)
 
     def top_up() -> None:
-        wanted = 2 * max(1, sum(client.nthreads().values())) - in_flight.count()
+        threads = max(1, sum(client.nthreads().values()))
+        wanted = _BATCHES_PER_THREAD * threads - in_flight.count()
         for batch in islice(batches, max(0, wanted)):
             in_flight.add(client.submit(_run_batch, _Opaque(batch), pure=False))
 

@@ -41,21 +41,28 @@ class ModelCase(NamedTuple):
 def collect_models(patterns: Iterable[str], base: Path) -> tuple[ModelCase, ...]:
     """Read and check the files, which are named relative to the suite file."""
     cases: dict[str, ModelCase] = {}
-    for name in (name for pattern in patterns for name in _matches(pattern, base)):
-        text = model_text(base / name, notes := ReadingNotes())
-        parse_model(text, str(base / name), notes)
-        # An absolute path would make case ids, and published results, depend on the machine.
-        label = Path(name).name if Path(name).is_absolute() else Path(name).as_posix()
-        label = "".join(letter if letter.isprintable() else "?" for letter in label)
-        case = ModelCase(
-            label,
-            sha256(text.encode()).hexdigest()[:16],
-            text,
-            tuple(f"{label}: {note}" for note in notes),
-        )
-        if cases.setdefault(label, case) != case:
-            raise InputError(f"models: two different files are both called {label!r}")
+    for pattern in patterns:
+        for name in _matches(pattern, base):
+            case = _read_case(name, base)
+            if cases.setdefault(case.name, case) != case:
+                raise InputError(f"models: two different files are both called {case.name!r}")
     return tuple(cases.values())
+
+
+def _read_case(name: str, base: Path) -> ModelCase:
+    notes = ReadingNotes()
+    text = model_text(base / name, notes)
+    # Parsing it now refuses a bad file before the sweep starts.
+    parse_model(text, str(base / name), notes)
+    # An absolute path would make case ids, and published results, depend on the machine.
+    label = Path(name).name if Path(name).is_absolute() else Path(name).as_posix()
+    label = "".join(letter if letter.isprintable() else "?" for letter in label)
+    return ModelCase(
+        name=label,
+        digest=sha256(text.encode()).hexdigest()[:16],
+        text=text,
+        notes=tuple(f"{label}: {note}" for note in notes),
+    )
 
 
 def _matches(pattern: str, base: Path) -> Iterator[str]:
@@ -77,12 +84,12 @@ def store_models(cases: Iterable[ModelCase], folder: Path) -> None:
 def judge_model_case(record: Record, case: ModelCase, solver: Solver) -> Record:
     checker = Checker(parse_model(case.text, case.name), InProcess(), EXACT_SECONDS)
     own = answer_from(solver, checker.model.as_doubles())
-    tolerances, result = own.tolerances, own.result
+    result = own.result
     (judged,), reference = checker.judge([own])
     if not reference.is_decided:
         # Without a proof, a second opinion is the only way to meet a better solution.
         flipped = replace(solver.setting, presolve=not solver.setting.presolve)
-        second = checker.solve(solver.name, flipped, tolerances)
+        second = checker.solve(solver.name, flipped, own.tolerances)
         (judged, _), reference = checker.judge([own, second], reference, prove=False)
     return record._replace(
         status=result.status,
@@ -99,7 +106,8 @@ def judge_model_case(record: Record, case: ModelCase, solver: Solver) -> Record:
 
 def sweep_verdict(judged: Judged) -> Verdict:
     """An incumbent can be wrong, but a solve that did not finish is never a correct answer."""
-    verdict, status = judged.judgement.verdict, judged.answer.result.status
+    verdict = judged.judgement.verdict
+    status = judged.answer.result.status
     if verdict in (Verdict.SOUND, Verdict.UNDECIDED) and status in (Status.TIMEOUT, Status.ERROR):
         return Verdict.TIMEOUT if status is Status.TIMEOUT else Verdict.SOLVER_ERROR
     return verdict.in_sweep

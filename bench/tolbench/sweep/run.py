@@ -35,6 +35,8 @@ from tolbench.sweep.suite import Suite, load_suite
 from tolbench.sweep.supervisor import supervise
 
 Progress = Callable[[int, int], None]
+_Execute = Callable[[Iterator[Batch], Sink], None]
+"""Solves the batches, here or on a cluster, and passes each result to the sink."""
 MOST_WORKERS = 1024
 
 
@@ -67,7 +69,8 @@ def plan_sweep(suite: str | Path = defaults.SUITE, *, solvers: Sequence[str] = (
         InputError: The suite is not valid or too large, or a named solver cannot run.
     """
     with Pool() as pool:
-        return _plan(load_suite(suite), solvers, pool)[0]
+        manifest, _ = _plan(load_suite(suite), solvers, pool)
+    return manifest
 
 
 def run_sweep(
@@ -107,37 +110,35 @@ def run_sweep(
     if workers is not None and not 1 <= workers <= MOST_WORKERS:
         raise InputError(f"workers must be between 1 and {MOST_WORKERS}, not {workers}")
     check_keep(keep)
-    folder, loaded = Path(out), load_suite(suite)
+    folder = Path(out)
+    loaded = load_suite(suite)
     with ExitStack() as stack:
         pool = stack.enter_context(Pool(workers or cores()))
         manifest, usable = _plan(loaded, solvers, pool)
         if not manifest.planned:
             reasons = {reason for entry in manifest.solvers.values() for reason in entry.skipped}
             raise InputError(f"every case of {suite} is skipped: {'; '.join(sorted(reasons))}")
-        execute: Callable[[Iterator[Batch], Sink], None]
+        execute: _Execute
         if scheduler:
             pool.close_idle_workers()
-            execute = partial(run_on_cluster, stack.enter_context(connect(scheduler, usable)))
+            client = stack.enter_context(connect(scheduler, usable))
+            execute = partial(run_on_cluster, client)
         else:
             execute = partial(_run_locally, pool, folder)
 
         stack.enter_context(locked(folder))
-        old, archived_to = previous_run(folder), None
-        if old and old.fingerprint == manifest.fingerprint and existing != "overwrite":
-            if (folder / CASES).exists():
-                manifest = old
-        else:
-            archived_to = make_room(folder, manifest, existing)
+        manifest, archived_to = _claim(folder, manifest, existing)
         if manifest.complete:
-            reused, summary = manifest.planned, write_derived_files(folder, manifest)
+            reused = manifest.planned
+            summary = write_derived_files(folder, manifest)
         else:
-            manifest.save(folder)
-            for stale in (REPORT_HTML, REPORT_MARKDOWN):
-                (folder / stale).unlink(missing_ok=True)
-            store_models(loaded.models, folder)
+            _prepare(folder, manifest, loaded)
             with Journal(folder) as journal:
-                reused, planned = journal.cases, batches(loaded, usable)
-                solve = partial(_solve, journal, manifest, planned, execute, progress)
+                reused = journal.cases
+                planned = batches(loaded, usable)
+                solve = partial(
+                    _solve, journal, manifest, planned=planned, execute=execute, progress=progress
+                )
                 summary = write_derived_files(folder, manifest, solve)
         if report:
             from tolbench.report.write import write_report
@@ -147,9 +148,28 @@ def run_sweep(
     return SweepResult(folder, manifest, summary, reused, archived_to)
 
 
+def _claim(folder: Path, manifest: Manifest, existing: Existing) -> tuple[Manifest, Path | None]:
+    """The manifest to go on with, and where the folder's earlier run was archived, if it was."""
+    old = previous_run(folder)
+    if old is None or old.fingerprint != manifest.fingerprint or existing == "overwrite":
+        return manifest, make_room(folder, manifest, existing)
+    if (folder / CASES).exists():
+        return old, None
+    return manifest, None
+
+
+def _prepare(folder: Path, manifest: Manifest, suite: Suite) -> None:
+    """Write what a run needs before its first batch, and remove the reports that it outdates."""
+    manifest.save(folder)
+    for stale in (REPORT_HTML, REPORT_MARKDOWN):
+        (folder / stale).unlink(missing_ok=True)
+    store_models(suite.models, folder)
+
+
 def _run_locally(pool: Pool, folder: Path, planned: Iterator[Batch], sink: Sink) -> None:
     def solve(batch: Batch) -> Solved:
-        return supervise(pool, folder / f".worker-{current_thread().name.split('_')[-1]}", batch)
+        thread_number = current_thread().name.split("_")[-1]
+        return supervise(pool, folder / f".worker-{thread_number}", batch)
 
     pool.for_each(planned, solve, sink)
 
@@ -167,22 +187,28 @@ def _plan(suite: Suite, named: Sequence[str], pool: Pool) -> tuple[Manifest, lis
         entry.skipped = dict(skipped)
     manifest.models = {model.name: model.digest for model in suite.models}
     manifest.notes = list(suite.notes)
+    manifest.fingerprint = _fingerprint(manifest)
+    return manifest, usable
+
+
+def _fingerprint(manifest: Manifest) -> str:
+    """Runs with the same fingerprint have the same batches, so one can resume the other."""
     identity = manifest.model_dump(
         include={"tolbench_version", "suite", "settings", "solvers", "models"}
     )
     # Batches are numbered in the solvers' order, so the order is part of the identity.
     text = json.dumps([identity, list(manifest.solvers), BATCH_SIZE], sort_keys=True)
-    manifest.fingerprint = sha256(text.encode()).hexdigest()[:32]
-    return manifest, usable
+    return sha256(text.encode()).hexdigest()[:32]
 
 
 def _solve(
     journal: Journal,
     manifest: Manifest,
-    planned: Iterator[Batch],
-    execute: Callable[[Iterator[Batch], Sink], None],
-    progress: Progress | None,
     feed: Feed,
+    *,
+    planned: Iterator[Batch],
+    execute: _Execute,
+    progress: Progress | None,
 ) -> None:
     """Solve the batches that the journal lacks. Summarising them meanwhile saves a serial pass."""
 
@@ -197,12 +223,18 @@ def _solve(
 
     catch_up()
     execute((batch for batch in planned if batch.number not in journal), sink)
+    _finish(journal, manifest)
+
+
+def _finish(journal: Journal, manifest: Manifest) -> None:
+    """Mark the run complete. Cases that a solver declined move from planned to skipped."""
     journal.put_in_order()
     for name, entry in manifest.solvers.items():
         declined = journal.skipped(name)
         entry.planned -= declined.total()
         entry.skipped = dict(Counter(entry.skipped) + declined)
     manifest.worker_restarts = journal.restarts
-    manifest.complete, manifest.finished = True, now()
+    manifest.complete = True
+    manifest.finished = now()
     manifest.save(journal.folder)
     journal.discard()

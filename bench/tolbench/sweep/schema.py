@@ -63,6 +63,11 @@ _SolverName = Annotated[str, AfterValidator(lambda name: known_solvers([name.str
 _AdapterName = Annotated[
     str, AfterValidator(lambda name: known_name("solver", name, solver_names()))
 ]
+_Formulation = Annotated[str, _one_of("formulation", FORMULATIONS)]
+_Encoding = Annotated[str, _one_of("encoding", ENCODINGS)]
+_Probe = Annotated[str, _one_of("probe", PROBES)]
+_Target = Annotated[str, _one_of("target", TARGETS)]
+_Seed = Annotated[int, Field(ge=0, le=2_000_000_000)]
 _Label = Annotated[str, Field(max_length=80), AfterValidator(_printable)]
 
 
@@ -101,7 +106,9 @@ class Ladder(Table):
         return self
 
     def __len__(self) -> int:
-        return floor(log10(self.to / self.start) * self.per_decade + 1e-6) + 1
+        steps = log10(self.to / self.start) * self.per_decade
+        # The small allowance keeps `to` as a rung when rounding leaves `steps` just short of it.
+        return floor(steps + 1e-6) + 1
 
     def rungs(self) -> Iterator[float]:
         # Twelve digits hide the differences between platforms' `pow`, which would change case ids.
@@ -163,14 +170,10 @@ class BlockTable(Table):
     """A key left out comes from the top of the file, and failing that from the defaults."""
 
     settings: Annotated[list[_SettingEntry], _Listed] | None = None
-    formulations: (
-        Annotated[list[Annotated[str, _one_of("formulation", FORMULATIONS)]], _Listed] | None
-    ) = None
-    encodings: Annotated[list[Annotated[str, _one_of("encoding", ENCODINGS)]], _Listed] | None = (
-        None
-    )
-    probes: Annotated[list[Annotated[str, _one_of("probe", PROBES)]], _Listed] | None = None
-    targets: Annotated[list[Annotated[str, _one_of("target", TARGETS)]], _Listed] | None = None
+    formulations: Annotated[list[_Formulation], _Listed] | None = None
+    encodings: Annotated[list[_Encoding], _Listed] | None = None
+    probes: Annotated[list[_Probe], _Listed] | None = None
+    targets: Annotated[list[_Target], _Listed] | None = None
     domains: Annotated[list[DomainTable], _Listed] | None = None
     eps_over_tau: Widths | None = None
     eps: Widths | None = None
@@ -178,17 +181,13 @@ class BlockTable(Table):
     delta_over_eps: Widths | None = None
     delta: Widths | None = None
     models: Annotated[list[str], _Listed] | None = None
-    seeds: (
-        Annotated[
-            list[Annotated[int, Field(ge=0, le=2_000_000_000)]], Field(max_length=100), _Listed
-        ]
-        | None
-    ) = None
+    seeds: Annotated[list[_Seed], Field(max_length=100), _Listed] | None = None
 
     @model_validator(mode="after")
     def _one_unit_each(self) -> Self:
         for keys in (EPS_KEYS, DELTA_KEYS):
-            if len(given := [key for key in keys if key in self.model_fields_set]) > 1:
+            given = [key for key in keys if key in self.model_fields_set]
+            if len(given) > 1:
                 raise ValueError(f"give only one of {' and '.join(given)}")
         return self
 

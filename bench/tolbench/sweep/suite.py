@@ -31,6 +31,9 @@ from tolbench_solvers import SETTINGS, Setting
 BUILT_IN = Path(__file__).parent.parent / "suites"
 SIZE_LIMIT = 4_000_000
 
+Gaps = tuple[float, float | None]
+"""ε, and δ if the formulation is `band`."""
+
 _DEFAULTS = BlockTable.model_validate(
     {
         "settings": ["default"],
@@ -75,23 +78,31 @@ class Block:
     delta: Axis
     models: tuple[ModelCase, ...]
 
-    def gaps(self, formulation: str, tau: float) -> Iterator[tuple[float, float | None]]:
+    def gaps(self, formulation: str, tau: float) -> Iterator[Gaps]:
         for eps in self.eps.values(tau):
-            for delta in self.delta.values(tau, eps) if formulation == "band" else (None,):
-                yield eps, delta
+            if formulation == "band":
+                for delta in self.delta.values(tau, eps):
+                    yield eps, delta
+            else:
+                yield eps, None
 
     def combinations(self) -> int:
         """How many cases one solver gets before any is skipped, without listing them."""
-        deltas = sum(len(self.delta.multiples) if f == "band" else 1 for f in self.formulations)
-        points = sum(
-            (len(self.formulations) if split.integer else deltas * len(self.eps.multiples))
-            * (len(spot(split, at, name).lures) or 1)
-            for split in self.splits
-            for at in split.breakpoints
-            for name in self.targets
-        )
+        points = sum(self._rung_count(split) * self._lure_count(split) for split in self.splits)
         shapes = len(self.encodings) * len(self.probes)
         return len(self.settings) * (points * shapes + len(self.models))
+
+    def _rung_count(self, split: Split) -> int:
+        """Over all formulations. An integer x has only its step in each."""
+        if split.integer:
+            return len(self.formulations)
+        deltas = sum(len(self.delta.multiples) if f == "band" else 1 for f in self.formulations)
+        return deltas * len(self.eps.multiples)
+
+    def _lure_count(self, split: Split) -> int:
+        """Over all breakpoints and targets. A target without lures counts once, as a skip."""
+        targets = product(split.breakpoints, self.targets)
+        return sum(max(1, len(spot(split, at, name).lures)) for at, name in targets)
 
 
 @dataclass(frozen=True)
@@ -127,7 +138,9 @@ def load_suite(source: str | Path) -> Suite:
         if not (keys := tomllib.loads(text)):
             raise InputError("the suite is empty; give it a key, or name a built-in suite")
         suite = _resolve(SuiteTable.model_validate(keys), path)
-        return replace(suite, notes=(*notes, *(note for m in suite.models for note in m.notes)))
+        for model in suite.models:
+            notes += model.notes
+        return replace(suite, notes=tuple(notes))
     except ValidationError as error:
         raise InputError(f"{path}: {_first_problem(error)}") from None
     except InputError as error:
@@ -138,8 +151,7 @@ def load_suite(source: str | Path) -> Suite:
 
 def _first_problem(error: ValidationError) -> str:
     problem = error.errors()[0]
-    steps = [step for step in problem["loc"] if step not in (*UNION_TAGS, "[key]")]
-    place = "".join(f"[{s + 1}]" if isinstance(s, int) else f".{s}" for s in steps).lstrip(".")
+    place = _place(problem["loc"])
     if problem["type"] == "value_error":
         message = str(problem["ctx"]["error"])
     elif problem["type"] == "missing":
@@ -147,6 +159,17 @@ def _first_problem(error: ValidationError) -> str:
     else:
         message = f"{problem['msg'].removeprefix('Input ')}, not {problem['input']!r:.60}"
     return f"{place}: {message}" if place else message
+
+
+def _place(location: Iterable[int | str]) -> str:
+    """A path such as `blocks[2].eps`, which counts from 1 and leaves out pydantic's own steps."""
+    place = ""
+    for step in location:
+        if isinstance(step, int):
+            place += f"[{step + 1}]"
+        elif step not in (*UNION_TAGS, "[key]"):
+            place += f".{step}"
+    return place.lstrip(".")
 
 
 def _resolve(top: SuiteTable, path: Path) -> Suite:
@@ -157,53 +180,69 @@ def _resolve(top: SuiteTable, path: Path) -> Suite:
     blocks = tuple(_block(table, top, catalogue, path.parent) for table in tables)
     used = distinct(name for block in blocks for name in block.settings)
     return Suite(
-        top.name or path.stem,
-        distinct(top.solvers or ()),
-        {name: catalogue[name.lower()] for name in used},
-        blocks,
-        top.model_dump(by_alias=True, exclude_unset=True),
+        name=top.name or path.stem,
+        solvers=distinct(top.solvers or ()),
+        settings={name: catalogue[name.lower()] for name in used},
+        blocks=blocks,
+        written=top.model_dump(by_alias=True, exclude_unset=True),
     )
 
 
 def _setting_catalogue(tables: Iterable[BlockTable]) -> dict[str, Setting]:
+    """The built-in settings and those that the file defines, by their names in lower case."""
     catalogue = dict(SETTINGS)
-    for entry in (entry for table in tables for entry in table.settings or ()):
-        if isinstance(entry, SettingTable):
-            setting = Setting(**entry.model_dump())
-            if catalogue.setdefault(setting.name.lower(), setting) != setting:
-                raise InputError(f"settings: the name {setting.name!r} is already taken")
+    for table in tables:
+        for entry in table.settings or ():
+            if isinstance(entry, SettingTable):
+                _register(catalogue, Setting(**entry.model_dump()))
     return catalogue
+
+
+def _register(catalogue: dict[str, Setting], setting: Setting) -> None:
+    if catalogue.setdefault(setting.name.lower(), setting) != setting:
+        raise InputError(f"settings: the name {setting.name!r} is already taken")
 
 
 def _block(table: BlockTable, top: BlockTable, catalogue: dict[str, Setting], base: Path) -> Block:
     def inherited(*keys: str) -> tuple[str, Any]:
-        given = ((key, getattr(t, key)) for t in (table, top, _DEFAULTS) for key in keys)
-        return next((key, value) for key, value in given if value is not None)
+        """The first of `keys` that the block, the top of the file or the defaults give."""
+        for source, key in product((table, top, _DEFAULTS), keys):
+            if (value := getattr(source, key)) is not None:
+                return key, value
+        raise KeyError(keys)
 
-    def names(key: str) -> tuple[str, ...]:
-        return distinct(inherited(key)[1])
+    def entries(key: str) -> Any:
+        _, value = inherited(key)
+        return value
 
-    settings = []
-    for entry in inherited("settings")[1]:
-        name = entry if isinstance(entry, str) else entry.name
-        try:
-            settings.append(catalogue[known_name("setting", name, catalogue)].name)
-        except InputError as error:
-            raise InputError(f"settings: {error}") from None
-    for name, seed in product(distinct(settings), table.seeds or top.seeds or ()):
-        repeat = replace(catalogue[name.lower()], name=seeded_name(name, seed), seed=seed)
-        if catalogue.setdefault(repeat.name.lower(), repeat) != repeat:
-            raise InputError(f"settings: the name {repeat.name!r} is already taken")
-        settings.append(repeat.name)
+    seeds = table.seeds or top.seeds or ()
     models_only = table.models and _PARTITION_KEYS.isdisjoint(table.model_fields_set)
     return Block(
-        distinct(settings),
-        () if models_only else names("formulations"),
-        names("encodings"),
-        names("probes"),
-        names("targets"),
-        distinct(entry.split() for entry in inherited("domains")[1]),
-        Axis(*inherited(*EPS_KEYS)),
-        Axis(*inherited(*DELTA_KEYS)),
-        collect_models(table.models or (), base),
+        settings=_setting_names(entries("settings"), seeds, catalogue),
+        formulations=() if models_only else distinct(entries("formulations")),
+        encodings=distinct(entries("encodings")),
+        probes=distinct(entries("probes")),
+        targets=distinct(entries("targets")),
+        splits=distinct(domain.split() for domain in entries("domains")),
+        eps=Axis(*inherited(*EPS_KEYS)),
+        delta=Axis(*inherited(*DELTA_KEYS)),
+        models=collect_models(table.models or (), base),
     )
+
+
+def _setting_names(
+    entries: Iterable[str | SettingTable], seeds: Iterable[int], catalogue: dict[str, Setting]
+) -> tuple[str, ...]:
+    """A block's settings, and then a repeat of each for each seed, which joins the catalogue."""
+    names = []
+    for entry in entries:
+        name = entry if isinstance(entry, str) else entry.name
+        try:
+            names.append(catalogue[known_name("setting", name, catalogue)].name)
+        except InputError as error:
+            raise InputError(f"settings: {error}") from None
+    for name, seed in product(distinct(names), seeds):
+        repeat = replace(catalogue[name.lower()], name=seeded_name(name, seed), seed=seed)
+        _register(catalogue, repeat)
+        names.append(repeat.name)
+    return distinct(names)

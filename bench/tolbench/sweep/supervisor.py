@@ -11,12 +11,17 @@ from tolbench.sweep.batch import Batch, Fault, solve_batch
 from tolbench.sweep.model_cases import EXACT_SECONDS, ModelCase
 from tolbench.verdicts import Verdict
 
+_EXTRA_SOLVES = 5
+_EXACT_COMPUTATIONS = 20
+"""A model file may be solved again and is then checked, so it counts as hung only after this many
+exact computations and `_EXTRA_SOLVES` more solves could have reached their time limits."""
+
 
 def supervise(pool: Pool, progress_path: Path, batch: Batch) -> Solved:
     """Run `batch`. When the pool gives up on it, run it again without the case in hand."""
     timeout = batch.setting.time_limit + GRACE_SECONDS
     if isinstance(batch.cases[0], ModelCase):
-        timeout += 5 * batch.setting.time_limit + 20 * EXACT_SECONDS
+        timeout += _EXTRA_SOLVES * batch.setting.time_limit + _EXACT_COMPUTATIONS * EXACT_SECONDS
     faults: dict[int, Fault] = {}
     with ProgressFile.temporary(progress_path) as progress:
         while True:

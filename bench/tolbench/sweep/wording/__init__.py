@@ -1,0 +1,1 @@
+"""What `reproduce` finds, in words."""
