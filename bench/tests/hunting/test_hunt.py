@@ -1,7 +1,6 @@
 import json
 
 from support import PLUGIN, refusal, rows, tolbench, untimed
-from tolbench.hunting.candidates import Candidate, shrink
 
 
 def test_a_seed_repeats_and_the_budget_holds(tmp_path):
@@ -29,12 +28,4 @@ def test_findings_are_grouped_shrunk_and_stored_as_ordinary_results(tmp_path):
     assert "The failure recurred" in again.stdout
     assert "holds a run" in refusal(
         "hunt", "--solver", "faulty", "--seed", 5, "--out", out, env=env
-    )
-
-
-def test_shrinking_keeps_what_the_failure_needs():
-    start = Candidate("tight", "hull", "hidden", 4371.0, 12.3, 8760.0, 3.47e-4, None, "above", 1)
-    small = shrink(start, lambda c: c.at > 4000 and c.probe == "hidden" and c.eps > 2e-4)
-    assert small == Candidate(
-        "default", "hull", "hidden", 4400.0, 10.0, 1000.0, 3e-4, None, "at", 1
     )

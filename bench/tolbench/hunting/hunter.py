@@ -4,7 +4,9 @@ from collections.abc import Callable
 from time import monotonic
 from typing import NamedTuple
 
-from tolbench.hunting.candidates import Candidate, StopSearch, search, shrink
+from tolbench.hunting.candidates import Candidate
+from tolbench.hunting.search import StopSearch, search
+from tolbench.hunting.shrinking import shrink
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.case import build
 from tolbench.results.case_rows import record_in_worker
@@ -17,6 +19,9 @@ from tolbench.verdicts import FAILED, NO_ANSWER, Cause, Verdict
 from tolbench_solvers import SETTINGS
 
 _SEARCH_SHARE = 2 / 3
+"""The search gets this share of the solves and of the time, and shrinking gets the rest."""
+_DRAWS_PER_SOLVE = 5
+"""A draw that repeats another or makes no sense is not solved, so more draws are allowed."""
 
 
 class Signature(NamedTuple):
@@ -30,39 +35,37 @@ class Signature(NamedTuple):
 class Hunter:
     """Every case gets a fresh handle, so that what is found can be reproduced."""
 
-    def __init__(self, pool: Pool, info: SolverInfo, tell: Callable[[int], None]) -> None:
-        self._pool, self._info, self._tell = pool, info, tell
+    def __init__(
+        self,
+        pool: Pool,
+        info: SolverInfo,
+        log: HuntLog,
+        *,
+        budget: int,
+        seconds: float,
+        progress: Callable[[int], None],
+    ) -> None:
+        """The `seconds` count from now. `progress` is called with the solves done so far."""
+        self._pool = pool
+        self._info = info
+        self._log = log
+        self._budget = budget
+        self._seconds = seconds
+        self._progress = progress
+        self._started = monotonic()
         self._records: dict[Candidate, Record] = {}
 
-    def run(self, log: HuntLog, budget: int, seconds: float) -> list[Record]:
-        started = monotonic()
-        groups: dict[Signature, list[Candidate]] = {}
-
-        def may_solve(solves: float, share_of_time: float) -> bool:
-            in_time = monotonic() - started < share_of_time * seconds
-            log.stopped_early |= not in_time
-            return in_time and len(self._records) < solves
-
-        def visit(candidate: Candidate) -> None:
-            if not may_solve(budget * _SEARCH_SHARE, _SEARCH_SHARE):
-                raise StopSearch
-            if candidate not in self._records and (signature := self._signature(candidate)):
-                groups.setdefault(signature, []).append(candidate)
-
-        search(self._info, log.seed, visit, 5 * budget)
-        log.searched[self._info.name] = len(self._records)
+    def run(self) -> list[Record]:
+        """One shrunk case for each group of failures. The groups are added to the log."""
+        groups = self._search()
+        self._log.searched[self._info.name] = len(self._records)
         records = []
         for place, (signature, members) in enumerate(sorted(groups.items())):
-            limit = len(self._records) + (budget - len(self._records)) // (len(groups) - place)
-
-            def still_fails(
-                c: Candidate, limit: int = limit, wanted: Signature = signature
-            ) -> bool:
-                return may_solve(limit, 1.0) and self._signature(c) == wanted
-
-            record = self._records[shrink(members[0], still_fails)]
+            # The solves that are left are shared equally among the groups that are left.
+            share = (self._budget - len(self._records)) // (len(groups) - place)
+            record = self._shrink(members[0], signature, share)
             records.append(record)
-            log.findings.append(
+            self._log.findings.append(
                 Finding(
                     case_id=record.case_id,
                     solver=record.solver,
@@ -72,21 +75,52 @@ class Hunter:
             )
         return records
 
+    def _search(self) -> dict[Signature, list[Candidate]]:
+        groups: dict[Signature, list[Candidate]] = {}
+
+        def visit(candidate: Candidate) -> None:
+            if not self._may_solve(self._budget * _SEARCH_SHARE, share_of_time=_SEARCH_SHARE):
+                raise StopSearch
+            if candidate not in self._records and (signature := self._signature(candidate)):
+                groups.setdefault(signature, []).append(candidate)
+
+        search(self._info, self._log.seed, visit, _DRAWS_PER_SOLVE * self._budget)
+        return groups
+
+    def _shrink(self, failing: Candidate, signature: Signature, solves: int) -> Record:
+        limit = len(self._records) + solves
+
+        def still_fails(candidate: Candidate) -> bool:
+            if not self._may_solve(limit, share_of_time=1.0):
+                return False
+            return self._signature(candidate) == signature
+
+        return self._records[shrink(failing, still_fails)]
+
+    def _may_solve(self, limit: float, *, share_of_time: float) -> bool:
+        """Whether time is left, and fewer than `limit` solves are done. Logs a lack of time."""
+        if monotonic() - self._started >= share_of_time * self._seconds:
+            self._log.stopped_early = True
+            return False
+        return len(self._records) < limit
+
     def _signature(self, candidate: Candidate) -> Signature | None:
         """None for a case that is not worth reporting."""
-        info, case = self._info, candidate.case()
-        if case is None or candidate.setting not in info.tolerances:
+        case = candidate.case()
+        if case is None or candidate.setting not in self._info.tolerances:
             return None
-        setting, tolerances = SETTINGS[candidate.setting], info.tolerances[candidate.setting]
         if candidate not in self._records:
-            self._records[candidate] = record_in_worker(self._pool, info, setting, build(case))[0]
-            self._tell(len(self._records))
+            setting = SETTINGS[candidate.setting]
+            self._records[candidate], _ = record_in_worker(
+                self._pool, self._info, setting, build(case)
+            )
+            self._progress(len(self._records))
         record = self._records[candidate]
         if record.verdict not in FAILED:
             return None
-        bound = derived_bound(
-            case.encoding, case.split, tolerances, [case.probe], case.delta and case.eps
-        )
+        tolerances = self._info.tolerances[candidate.setting]
+        band_eps = case.eps if case.delta else None
+        bound = derived_bound(case.encoding, case.split, tolerances, [case.probe], band_eps)
         kind = _kind(record, is_above(bound, case.gap, record.in_strip))
         return Signature(kind, record.verdict, record.encoding) if kind else None
 
