@@ -26,7 +26,8 @@ distributed = pytest.importorskip("distributed", reason="the dask extra is not i
 
 class Cluster:
     def __init__(self, home):
-        self.home, self.processes = home, []
+        self.home = home
+        self.processes = []
         where = home / "scheduler.json"
         self._launch("scheduler", "--port", "0", "--scheduler-file", where)
         wait_until(lambda: where.exists() and where.read_text().rstrip().endswith("}"))
@@ -89,14 +90,8 @@ def test_losing_a_worker_changes_no_row(cluster, tmp_path):
 )
 def test_a_worker_that_differs_is_detected(env, message, cluster, tmp_path):
     cluster.add_worker(**env)
-    line = (
-        "sweep",
-        write(tmp_path / "s.toml", SMALL),
-        "--solver",
-        "faulty",
-        "--out",
-        tmp_path / "out",
-    )
+    suite = write(tmp_path / "s.toml", SMALL)
+    line = "sweep", suite, "--solver", "faulty", "--out", tmp_path / "out"
     said = refusal(*line, "--scheduler", cluster.address, env=PLUGIN)
     assert message in said
     assert "tcp://127.0.0.1" in said

@@ -28,7 +28,8 @@ FIXED_COLUMNS = (
 
 def test_the_files_agree_with_each_other(swept):
     folder, _ = swept
-    cases, manifest = rows(folder), json.loads((folder / "run.json").read_text())
+    cases = rows(folder)
+    manifest = json.loads((folder / "run.json").read_text())
     assert " ".join(cases[0]).startswith(FIXED_COLUMNS)
     assert len({row["case_id"] for row in cases}) == len(cases)
     assert rows(folder / "misclassified.csv") == [r for r in cases if r["verdict"] != "correct"]
@@ -125,7 +126,8 @@ def test_the_same_command_twice_solves_nothing_again(faulty, tmp_path):
 def test_another_run_is_kept_unless_the_user_says_otherwise(faulty, tmp_path):
     faulty()
     out = tmp_path / "out"
-    first, notes = rows(out), write(out / "notes.txt", "mine")
+    first = rows(out)
+    notes = write(out / "notes.txt", "mine")
     assert "different suite" in faulty(text=SMALL + 'targets = "above"', how=refusal)
     assert "faulty 1.0, but 2.0 is installed" in faulty(how=refusal, FAULTY_VERSION="2.0")
     assert "unknown key" in faulty("--overwrite", text="oops = 1", how=refusal)
