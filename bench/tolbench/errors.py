@@ -22,7 +22,8 @@ def unknown_name(what: str, name: str, known: Iterable[str]) -> str:
 
 def known_name(what: str, name: str, known: Iterable[str]) -> str:
     """The spelling in `known` of a name in any letter case, and with `_` for `-`."""
-    choices, wanted = {choice.lower(): choice for choice in known}, name.strip().lower()
+    choices = {choice.lower(): choice for choice in known}
+    wanted = name.strip().lower()
     if found := choices.get(wanted) or choices.get(wanted.replace("_", "-")):
         return found
     raise InputError(unknown_name(what, name, choices.values()))

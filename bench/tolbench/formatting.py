@@ -18,19 +18,29 @@ def full(value: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    ending = "" if count == 1 else "s"
+    return f"{count:,} {noun}{ending}"
 
 
 def listed(items: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    """As in "a, b and c"."""
+    all_but_last = ", ".join(items[:-1])
+    last = items[-1] if items else ""
+    if all_but_last and last:
+        return f"{all_but_last} and {last}"
+    return all_but_last or last
 
 
 def percent(count: int, total: int) -> str:
-    return "<0.1%" if 0 < 1000 * count < total else f"{count / total:.1%}"
+    if 0 < 1000 * count < total:
+        return "<0.1%"
+    return f"{count / total:.1%}"
 
 
 def share(count: int, total: int) -> str:
-    return f"{count:,} of {total:,} ({percent(count, total)})" if total else "no cases"
+    if not total:
+        return "no cases"
+    return f"{count:,} of {total:,} ({percent(count, total)})"
 
 
 def figure(value: SupportsFloat | None) -> str:
@@ -40,5 +50,7 @@ def figure(value: SupportsFloat | None) -> str:
 
 def some(items: Sequence[str], most: int = 3) -> str:
     """The first few, and how many more there are."""
-    more = [f"{len(items) - most:,} more"] if len(items) > most else []
-    return listed([*items[:most], *more])
+    shown = list(items[:most])
+    if len(items) > most:
+        shown.append(f"{len(items) - most:,} more")
+    return listed(shown)

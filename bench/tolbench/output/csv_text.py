@@ -30,4 +30,6 @@ def defused(row: Sequence[object]) -> list[object]:
 
 def restore(text: str) -> str:
     """Undo the apostrophe that `defused` adds."""
-    return text[1:] if text.startswith("'") and text.startswith(FORMULA_STARTS, 1) else text
+    if text.startswith("'") and text.startswith(FORMULA_STARTS, 1):
+        return text[1:]
+    return text

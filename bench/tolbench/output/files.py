@@ -12,7 +12,9 @@ from tolbench.errors import InputError
 def check_destination(
     option: str, out: Path, suffixes: tuple[str, ...], inputs: Sequence[object]
 ) -> None:
-    for source in (Path(item) for item in inputs if isinstance(item, str | os.PathLike)):
+    """Raise unless `out` can be written safely. Any of `inputs` that is not a path is ignored."""
+    sources = [Path(item) for item in inputs if isinstance(item, str | os.PathLike)]
+    for source in sources:
         if out.exists() and source.exists() and out.samefile(source):
             raise InputError(
                 f"{option} {out} would overwrite the input {source}; name another file"
@@ -34,6 +36,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
+        # The message names the file that was asked for, and not its draft.
         if error.errno and error.filename in (None, str(draft)):
             raise OSError(error.errno, error.strerror, str(path)) from error
         raise

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
@@ -22,6 +21,10 @@ from tolbench_solvers.script import standalone_script
 
 _TEMPLATES = Templates("tolbench.output")
 _MOST_SHOWN = 50
+_PACKAGE_IN_VERSION = re.compile(r"\((?!built |commit )([\w-]+) (\d[\w.]*)")
+"""A solver's version may name its package and that package's release, in parentheses."""
+
+_ResidualRow = tuple[str, str, str, str, str, str]
 
 
 class Reproducer(NamedTuple):
@@ -36,7 +39,9 @@ class Reproducer(NamedTuple):
 
 
 def check_free(folder: Path) -> None:
-    if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
+    if not folder.exists():
+        return
+    if not folder.is_dir() or any(folder.iterdir()):
         raise InputError(f"{folder} already exists and is not an empty folder; choose another")
 
 
@@ -48,21 +53,9 @@ def write_reproducer(
     checked: Model[float] | None = None,
 ) -> None:
     """`better` is an exactly feasible point. Residuals are those of `checked`, or of the model."""
-    model, result, solver = reproducer.model, reproducer.result, adapter_of(reproducer.solver)
-    checked = checked or model
-    tables = []
-    if result.values is not None and is_point(result.values, checked):
-        loaded = as_loaded(checked, reproducer.tolerances)
-        unsure = uncertainty_of(checked, reproducer.tolerances)
-        raw = list(map(mpq, result.values))
-        rounded = rounded_point(checked, result.values)
-        tables = [
-            ("As returned", _worst(residuals(loaded, raw, reproducer.tolerances, unsure))),
-            (
-                "With the integers rounded",
-                _worst(residuals(loaded, rounded, reproducer.tolerances)),
-            ),
-        ]
+    model = reproducer.model
+    result = reproducer.result
+    solver = adapter_of(reproducer.solver)
     page = _TEMPLATES.render(
         "reproducer.md",
         b=reproducer,
@@ -72,7 +65,7 @@ def write_reproducer(
         paragraphs=paragraphs,
         values=list(_values(model, result.values or (), better)),
         has_better=better is not None,
-        tables=tables,
+        tables=_residual_tables(checked or model, result.values, reproducer.tolerances),
         most=_MOST_SHOWN,
     )
     files = {
@@ -92,41 +85,61 @@ def write_reproducer(
 
 def _requirement(solver: type[Solver], reproducer: Reproducer) -> str:
     """What pip must install for the same release; empty if no package brought it."""
-    if named := re.search(r"\((?!built |commit )([\w-]+) (\d[\w.]*)", reproducer.version):
+    if named := _PACKAGE_IN_VERSION.search(reproducer.version):
         return f"{named[1]}=={named[2]}"
-    if release := reproducer.solver.partition("@")[2]:
+    _, _, release = reproducer.solver.partition("@")
+    if release:
         return f"{solver.package}=={release}"
-    with suppress(metadata.PackageNotFoundError, ValueError):
-        return (
-            ""
-            if "(" in reproducer.version
-            else f"{solver.package}=={metadata.version(solver.package)}"
-        )
-    return ""
+    if "(" in reproducer.version:
+        return ""
+    try:
+        return f"{solver.package}=={metadata.version(solver.package)}"
+    except (metadata.PackageNotFoundError, ValueError):
+        return ""
 
 
-def _worst(found: list[Residual]) -> list[tuple[str, str, str, str, str, str]]:
+def _residual_tables(
+    model: Model[float], values: Sequence[float] | None, tolerances: Tolerances
+) -> list[tuple[str, list[_ResidualRow]]]:
+    """Each table has a title. There are none if the solver returned no solution."""
+    if values is None or not is_point(values, model):
+        return []
+    loaded = as_loaded(model, tolerances)
+    uncertainty = uncertainty_of(model, tolerances)
+    as_returned = residuals(loaded, list(map(mpq, values)), tolerances, uncertainty)
+    once_rounded = residuals(loaded, rounded_point(model, values), tolerances)
+    return [
+        ("As returned", _worst(as_returned)),
+        ("With the integers rounded", _worst(once_rounded)),
+    ]
+
+
+def _worst(found: list[Residual]) -> list[_ResidualRow]:
+    worst_first = sorted(found, key=lambda residual: residual.excess, reverse=True)
     return [
         (
-            r.kind,
-            r.name,
-            f"{float(r.violation):.6g}",
-            f"{float(r.tolerance):.6g}",
-            "no" if r.excess > 1 else "yes",
-            str(r.violation),
+            residual.kind,
+            residual.name,
+            f"{float(residual.violation):.6g}",
+            f"{float(residual.tolerance):.6g}",
+            "no" if residual.excess > 1 else "yes",
+            str(residual.violation),
         )
-        for r in sorted(found, key=lambda r: r.excess, reverse=True)[:_MOST_SHOWN]
+        for residual in worst_first[:_MOST_SHOWN]
     ]
 
 
 def _values(
     model: Model[float], values: Sequence[float], better: Sequence[mpq] | None
 ) -> Iterator[tuple[str, str, str]]:
+    """Each variable's name, returned value and better value. A large model's zeros are left out."""
     small = len(model.variables) <= _MOST_SHOWN
     for column, variable in enumerate(model.variables):
         returned = values[column] if column < len(values) else None
         exact = better[column] if better and column < len(better) else None
-        if (returned is not None or exact is not None) and (small or returned or exact):
+        if returned is None and exact is None:
+            continue
+        if small or returned or exact:
             yield variable.name, _cell(returned), _cell(exact)
 
 

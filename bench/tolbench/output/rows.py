@@ -7,6 +7,8 @@ from tolbench.formatting import full
 from tolbench_solvers import Indicator, Model, Row
 from tolbench_solvers.formats.decimals import number_text
 
+_LONGEST_DECIMAL = 39
+
 
 def row_lines(
     model: Model[Any], row: Row[Any], guard: Indicator[Any] | None = None
@@ -22,11 +24,15 @@ def expression_text(model: Model[Any], columns: Sequence[int], coefficients: Seq
     terms = []
     for column, coefficient in zip(columns, coefficients, strict=True):
         size = "" if abs(coefficient) == 1 else f"{_number(abs(coefficient))} "
-        terms.append(f"{'-' if coefficient < 0 else '+'} {size}{model.variables[column].name}")
+        sign = "-" if coefficient < 0 else "+"
+        terms.append(f"{sign} {size}{model.variables[column].name}")
     return " ".join(terms).removeprefix("+ ") or "0"
 
 
 def _number(value: Any) -> str:
     """Every digit of a decimal, so that a pasted row is the row that was tested."""
-    exact = "" if isinstance(value, float) else number_text(value)
-    return exact if 0 < len(exact) < 40 else full(float(value))
+    if not isinstance(value, float):
+        exact = number_text(value)
+        if 0 < len(exact) <= _LONGEST_DECIMAL:
+            return exact
+    return full(float(value))

@@ -12,19 +12,23 @@ from tolbench_solvers import Model
 
 SUFFIXES = (".sol", ".csv")
 _LONGEST_FRACTION = 4000
-"""Bits."""
+"""An exact value is left out if its denominator has more bits than this."""
 
 
 def write_completed(model: Model[mpq], completion: ExactResult, out: Path) -> None:
     """Each value is its nearest double. The CSV file adds the exact fraction."""
-    pairs = list(zip((v.name for v in model.variables), completion.point or (), strict=True))
+    names = [variable.name for variable in model.variables]
+    pairs = list(zip(names, completion.point or (), strict=True))
     if out.suffix.lower() == ".csv":
         rows = [(name, float(value), _fraction(value)) for name, value in pairs]
         write_atomically(out, csv_text([("name", "value", "exact"), *rows]))
         return
-    lines = [f"{' '.join(name.split())} {full(float(value))}" for name, value in pairs]
+    lines = []
     if completion.objective is not None:
-        lines.insert(0, f"=obj= {full(float(completion.objective))}")
+        lines.append(f"=obj= {full(float(completion.objective))}")
+    for name, value in pairs:
+        name_on_one_line = " ".join(name.split())
+        lines.append(f"{name_on_one_line} {full(float(value))}")
     write_atomically(out, "\n".join([*lines, ""]))
 
 

@@ -12,7 +12,14 @@ from rich.text import Text
 
 def visible(text: str) -> str:
     """`text` with its control characters spelled out, since names come from users' files."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+    return "".join(map(_visible_character, text))
+
+
+def _visible_character(character: str) -> str:
+    if character.isprintable() or character == "\n":
+        return character
+    quoted = ascii(character)
+    return quoted[1:-1]
 
 
 def wrapped(text: str, width: int | None, indent: str = "", hanging: str = "") -> str:
