@@ -197,7 +197,7 @@ def _moved_thresholds(before: pd.DataFrame, failed: "pd.Series[bool]") -> list[M
         sides = before[GROUP].assign(old=gaps * before["failed"], new=gaps * failed)
         largest = sides[eligible & applies].groupby(GROUP, observed=True).max().reset_index()
         for row in largest[largest["old"] != largest["new"]].to_dict("records"):
-            split = split_of(*(row[name] for name in SPLIT))
+            split = split_of(tuple(row[name] for name in SPLIT))
             moved.append(
                 MovedThreshold(
                     solver=row["solver"],

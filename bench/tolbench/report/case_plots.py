@@ -115,7 +115,7 @@ def confusion_plot(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
     for (solver, expected, chosen, status, verdict, *cells), count in zip(
         keys, counts, strict=True
     ):
-        split, at = split_of(*cells), cells[SPLIT.index("at")]
+        split, at = split_of(tuple(cells)), cells[SPLIT.index("at")]
         got = None if verdict in NO_ANSWER else _side(split, at, chosen)
         wanted = (_side(split, at, expected) or "any") if expected else "infeasible"
         tables[solver][

@@ -16,19 +16,19 @@ from tolbench.runtime.solve import solve_in_worker
 from tolbench.verdicts import Verdict
 from tolbench_solvers import Result, Setting, Tolerances
 
-_NO_VALUES: Sequence[float | None] = (None, None)
-
 
 class RowMaker:
     """Makes the rows of one solver under one setting."""
 
     def __init__(self, solver: str, version: str, setting: Setting, tolerances: Tolerances) -> None:
-        self._solver, self._version = solver, version
-        self._setting, self._tolerances = setting.name, tolerances
+        self._solver = solver
+        self._version = version
+        self._setting = setting.name
+        self._tolerances = tolerances
         # An id leaves out the version and the time limit, so that runs can be compared.
-        solver, at, release = solver.partition("@")
-        self._id_suffix = at + release
-        native = sorted(setting.native.get(solver, {}).items())
+        family, at_sign, release = solver.partition("@")
+        self._id_suffix = at_sign + release
+        native = sorted(setting.native.get(family, {}).items())
         options = (
             setting.presolve,
             setting.feas_tol,
@@ -36,7 +36,7 @@ class RowMaker:
             setting.careful,
             setting.seed,
         )
-        self._id_prefix = ascii((solver, setting.name, *options, native))
+        self._id_prefix = ascii((family, setting.name, *options, native))
 
     def _case_id(self, inputs: str) -> str:
         # The letter stops a spreadsheet from taking the id for a number.
@@ -56,15 +56,23 @@ class RowMaker:
         )
 
     def for_case(self, case_model: CaseModel, result: Result) -> Record:
-        case, core, tolerances = case_model.case, case_model.core, self._tolerances
-        judgement, split = judge(case_model, result, tolerances), case.split
-        x, ys, others = None, _NO_VALUES, ""
+        """The row of a partition case, with its answer judged."""
+        case = case_model.case
+        core = case_model.core
+        split = case.split
+        tolerances = self._tolerances
+        judgement = judge(case_model, result, tolerances)
+        x = y1 = y2 = y3 = None
+        others = ""
         if is_point(result.values, case_model.model):
-            x, selectors = result.values[0], result.values[1 : len(core.model.variables)]
+            x = result.values[0]
+            selectors = result.values[1 : len(core.model.variables)]
             ys = core.selectors.selection(selectors)
+            y1 = ys[0]
+            y2 = ys[1]
+            y3 = ys[2] if len(ys) > 2 else None
             if len(ys) > 3 or len(selectors) > core.selectors.binaries:
                 others = _others(core.selectors, selectors)
-        y1, y2, y3, *_ = *ys, None
         breakpoints = breakpoints_cell(split)
         # The first release knew only three-way splits, and their ids stay as they were.
         shape = "" if split.is_three_way else f" {breakpoints} {split.equal} {split.integer}"

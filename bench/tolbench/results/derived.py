@@ -25,16 +25,16 @@ def write_derived_files(
     folder: Path, manifest: Manifest, produce: Callable[[Feed], None] | None = None
 ) -> Summary:
     """`produce` may hand over the rows, in order, as it writes cases.csv; else they are read."""
-    run, summariser = StoredRun(folder, manifest), Summariser()
+    run = StoredRun(folder, manifest)
+    summariser = Summariser()
     with replacing(folder / NOT_CORRECT) as file:
         file.write(csv_text([COLUMNS]).encode())
 
         def feed(records: Iterable[Record]) -> None:
             for rows in chunked(records, _ROWS_AT_ONCE):
                 summariser.add(rows)
-                file.write(
-                    records_text([row for row in rows if row.verdict != Verdict.CORRECT]).encode()
-                )
+                not_correct = [row for row in rows if row.verdict != Verdict.CORRECT]
+                file.write(records_text(not_correct).encode())
 
         if produce:
             produce(feed)

@@ -26,6 +26,21 @@ def group_failures(rows: pd.DataFrame, alike: Sequence[str]) -> list[FailureGrou
     """One for each combination of the columns `alike`, the most frequent first."""
     if rows.empty:
         return []
+    keys = row_hashes(rows[list(alike)])
+    counts = rows.groupby([keys, "solver"], observed=True).size()
+    simplest = keys.loc[_simplest_first(rows)].drop_duplicates()
+    examples = records_of(rows.loc[simplest.index])
+    groups = []
+    for (place, key), example in zip(simplest.items(), examples, strict=True):
+        by_solver = {str(solver): int(count) for solver, count in counts.xs(key).items()}
+        above_bound = "above_bound" in rows and bool(rows.at[place, "above_bound"])
+        groups.append(FailureGroup(example, by_solver, above_bound))
+    return sorted(groups, key=lambda group: (not group.above_bound, -group.cases))
+
+
+def _simplest_first(rows: pd.DataFrame) -> "pd.Index[int]":
+    """The index of `rows`, sorted by each complication in turn."""
+    probe_order = {name: place for place, name in enumerate(PROBES)}
     complications = {
         "setting": rows["setting"] != "default",
         "formulation": rows["formulation"] != "gap",
@@ -35,22 +50,8 @@ def group_failures(rows: pd.DataFrame, alike: Sequence[str]) -> list[FailureGrou
         # A gap below the tolerance surprises nobody.
         "narrow": rows["margin"] < rows["feas_tol"],
         "at": rows["at"].abs(),
-        "probe": rows["probe"].astype(object).map({name: k for k, name in enumerate(PROBES)}),
+        "probe": rows["probe"].astype(object).map(probe_order),
         "width": rows["upper"] - rows["lower"],
         "gap": -rows["margin"],
     }
-    order = pd.DataFrame(complications).sort_values(list(complications), kind="stable").index
-    keys = row_hashes(rows[list(alike)])
-    counts = rows.groupby([keys, "solver"], observed=True).size()
-    firsts = keys.loc[order].drop_duplicates()
-    groups = [
-        FailureGroup(
-            example,
-            {str(solver): int(count) for solver, count in counts.xs(key).items()},
-            "above_bound" in rows and bool(rows.at[place, "above_bound"]),
-        )
-        for (place, key), example in zip(
-            firsts.items(), records_of(rows.loc[firsts.index]), strict=True
-        )
-    ]
-    return sorted(groups, key=lambda group: (not group.above_bound, -group.cases))
+    return pd.DataFrame(complications).sort_values(list(complications), kind="stable").index

@@ -9,8 +9,15 @@ ABOVE_BOUND = "above_bound.csv"
 HISTORY = "history.csv"
 PLOTS = "plots"
 PLOT_NAMES = (
-    *("profile", "profile_settings", "rate", "band_map", "domain"),
-    *("staged", "confusion", "bound", "history"),
+    "profile",
+    "profile_settings",
+    "rate",
+    "band_map",
+    "domain",
+    "staged",
+    "confusion",
+    "bound",
+    "history",
 )
 MODELS = "models"
 REPORT_HTML = "report.html"

@@ -4,7 +4,6 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -16,6 +15,7 @@ from tolbench.results.manifest import Manifest, load_manifest
 
 Existing = Literal["refuse", "archive", "overwrite"]
 _ARCHIVED = re.compile(r"(\d{4}-\d\d-\d\dT\d{6}Z)(?:-(\d+))?")
+_MODEL_COPY = re.compile(r"[0-9a-f]{16}\.txt")
 _WAYS_OUT = "pass --archive to move that aside or --overwrite to delete it"
 
 
@@ -44,10 +44,10 @@ def previous_run(folder: Path) -> Manifest | None:
 
 
 def check_room(folder: Path, new: Manifest, existing: Existing, ways_out: str = _WAYS_OUT) -> None:
-    if existing not in get_args(Existing):
-        raise InputError(
-            unknown_name("way to treat existing results", existing, get_args(Existing))
-        )
+    """Raise if `folder` holds results that `existing` does not allow us to move or delete."""
+    choices = get_args(Existing)
+    if existing not in choices:
+        raise InputError(unknown_name("way to treat existing results", existing, choices))
     if existing == "refuse" and (present := _our_files(folder)):
         held = _describe(previous_run(folder), new, present)
         raise InputError(f"{folder} holds {held}. Choose another folder, or {ways_out}")
@@ -58,23 +58,37 @@ def make_room(
 ) -> Path | None:
     """Clear our files out of `folder` as `existing` allows; return where they were archived."""
     check_room(folder, new, existing, ways_out)
-    if not (present := _our_files(folder)):
+    present = _our_files(folder)
+    if not present:
         return None
-    old = previous_run(folder)
     if existing == "overwrite":
         for path in present:
-            if path.is_dir() and not path.is_symlink():
-                shutil.rmtree(path)
-            else:
-                path.unlink()
+            _delete(path)
         return None
-    stamp = re.sub(r"[^0-9TZ-]", "", old.started) if old else "unknown"
-    names = (folder / ARCHIVE / (f"{stamp}-{n}" if n > 1 else stamp) for n in count(1))
-    archive_folder = next(name for name in names if not name.exists())
+    archive_folder = _unused_archive_folder(folder)
     archive_folder.mkdir(parents=True)
     for path in present:
         path.rename(archive_folder / path.name)
     return archive_folder
+
+
+def _delete(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink()
+
+
+def _unused_archive_folder(folder: Path) -> Path:
+    """It is named for the time at which the run started, with a number if that name is taken."""
+    old = previous_run(folder)
+    stamp = re.sub(r"[^0-9TZ-]", "", old.started) if old else "unknown"
+    path = folder / ARCHIVE / stamp
+    number = 1
+    while path.exists():
+        number += 1
+        path = folder / ARCHIVE / f"{stamp}-{number}"
+    return path
 
 
 def check_keep(keep: int | None) -> None:
@@ -84,13 +98,15 @@ def check_keep(keep: int | None) -> None:
 
 def prune_archive(folder: Path, keep: int | None) -> None:
     """Delete all but the latest `keep` archived runs. One that holds anything else is left."""
-    if keep is None or not (archive := folder / ARCHIVE).is_dir():
+    archive = folder / ARCHIVE
+    if keep is None or not archive.is_dir():
         return
     runs = []
     for path in archive.iterdir():
         named = _ARCHIVED.fullmatch(path.name)
         if named and not path.is_symlink() and previous_run(path) and _holds_only_ours(path):
-            runs.append((named[1], int(named[2] or 1), path))
+            stamp, number = named.groups(default="1")
+            runs.append((stamp, int(number), path))
     for *_, path in sorted(runs, reverse=True)[keep:]:
         shutil.rmtree(path)
 
@@ -108,9 +124,7 @@ def _our_files(folder: Path) -> list[Path]:
 
 def _holds_only_copies(models: Path) -> bool:
     """A user may keep their own models in a folder of this name."""
-    return models.is_dir() and all(
-        re.fullmatch(r"[0-9a-f]{16}\.txt", p.name) for p in models.iterdir()
-    )
+    return models.is_dir() and all(_MODEL_COPY.fullmatch(path.name) for path in models.iterdir())
 
 
 def _describe(old: Manifest | None, new: Manifest, present: list[Path]) -> str:

@@ -27,6 +27,11 @@ def load_frame(records: Iterator[Record], source: object) -> pd.DataFrame:
     if not frame["case_id"].is_unique:
         twice = frame["case_id"][frame["case_id"].duplicated()].iloc[0]
         raise InputError(f"{source}: the case {twice} appears more than once")
+    _add_derived_columns(frame)
+    return frame
+
+
+def _add_derived_columns(frame: pd.DataFrame) -> None:
     frame["failed"] = frame["verdict"].isin(FAILED)
     frame["wrong"] = frame["verdict"].isin(WRONG)
     frame["in_strip"] = (frame["expected"] == "") & (frame["model"] == "")
@@ -34,7 +39,11 @@ def load_frame(records: Iterator[Record], source: object) -> pd.DataFrame:
     gapped = frame["formulation"].isin(["gap", "band"])
     frame["tests_eps"] = gapped & ~frame["in_strip"] & ~frame["tests_delta"]
     frame["margin"] = frame["delta"].where(frame["tests_delta"], frame["eps"])
-    return frame
+
+
+def margin_over_tau(frame: pd.DataFrame) -> "pd.Series[float]":
+    """Each case's gap as a multiple of τ. A model file has no gap, and counts as the widest."""
+    return (frame["margin"] / frame["feas_tol"]).fillna(float("inf"))
 
 
 def records_of(frame: pd.DataFrame) -> list[Record]:

@@ -2,7 +2,7 @@
 
 import io
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import median
 
@@ -37,17 +37,24 @@ class HistoryRow(BaseModel):
 def read_history(path: Path) -> list[HistoryRow]:
     if not path.exists():
         return []
-    lines, history = io.StringIO(read_text(path, _SIZE_LIMIT)), []
+    lines = io.StringIO(read_text(path, _SIZE_LIMIT))
     with open_table(path, lines, list(HistoryRow.model_fields)) as (names, rows):
-        for row in rows:
-            cells = {name: restore(cell.strip()) for name, cell in zip(names, row, strict=False)}
-            ratios = {k: v.replace(",", ".") for k, v in cells.items() if k.endswith("_tau")}
-            try:
-                history.append(HistoryRow.model_validate(cells | ratios))
-            except ValidationError as error:
-                problem = error.errors()[0]
-                raise ValueError(f"{problem['loc'][0]}: {problem['msg']}") from None
-    return history
+        return [_parse(names, row) for row in rows]
+
+
+def _parse(names: Sequence[str], row: Sequence[str]) -> HistoryRow:
+    cells = {}
+    for name, cell in zip(names, row, strict=False):
+        text = restore(cell.strip())
+        if name.endswith("_tau"):
+            # A spreadsheet may have saved these ratios with decimal commas.
+            text = text.replace(",", ".")
+        cells[name] = text
+    try:
+        return HistoryRow.model_validate(cells)
+    except ValidationError as error:
+        problem = error.errors()[0]
+        raise ValueError(f"{problem['loc'][0]}: {problem['msg']}") from None
 
 
 def write_history(path: Path, rows: Iterable[HistoryRow]) -> None:

@@ -9,7 +9,6 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from io import FileIO, StringIO
-from itertools import takewhile
 from pathlib import Path
 from typing import BinaryIO, NamedTuple, Self
 from zlib import crc32
@@ -51,10 +50,12 @@ class _Entry(NamedTuple):
 
 class Journal:
     def __init__(self, folder: Path) -> None:
-        self.folder, self.cases = folder, 0
+        self.folder = folder
+        self.cases = 0
         # Each batch's entry and offset, in the order of the file.
         self._places: dict[int, tuple[_Entry, int]] = {}
-        self._end, self._handed_out = len(HEADER), 0
+        self._end = len(HEADER)
+        self._handed_out = 0
         for entry in self._recover():
             self._note(entry)
         # Unbuffered, so that a full disk fails the write that met it.
@@ -69,8 +70,11 @@ class Journal:
         return sum(entry.restarts for entry, _ in self._places.values())
 
     def skipped(self, solver: str) -> Counter[str]:
-        entries = (e for e, _ in self._places.values() if e.skipped and e.solver == solver)
-        return sum((Counter(entry.skipped) for entry in entries), Counter())
+        by_reason: Counter[str] = Counter()
+        for entry, _ in self._places.values():
+            if entry.skipped and entry.solver == solver:
+                by_reason += Counter(entry.skipped)
+        return by_reason
 
     def append(self, solved: Solved) -> None:
         rows = solved.rows
@@ -143,13 +147,11 @@ class Journal:
         with path.open("a+b") as cases:
             cases.seek(0)
             header = cases.readline(len(HEADER))
-            if (
-                not logged
-                or not header.endswith(b"\n")
-                or not HEADER.startswith(header[:-1] + b",")
-            ):
+            lacks_columns = header.endswith(b"\n") and HEADER.startswith(header[:-1] + b",")
+            if not logged or not lacks_columns:
                 return logged
-            kept, entries = _verified(cases, header, logged), []
+            kept = _verified(cases, header, logged)
+            entries = []
             cases.seek(len(header))
             with replacing(path) as widened:
                 widened.write(HEADER)
@@ -174,12 +176,16 @@ def _line(entry: _Entry) -> bytes:
 
 def _write_all(file: FileIO, data: bytes) -> None:
     while data:
-        data = data[file.write(data) :]
+        written = file.write(data)
+        data = data[written:]
 
 
 def _read_entries(path: Path) -> list[_Entry]:
+    """The entries before the first line that is damaged or cut short."""
+    if not path.exists():
+        return []
     entries = []
-    for line in path.read_bytes().splitlines() if path.exists() else ():
+    for line in path.read_bytes().splitlines():
         try:
             entries.append(_Entry._make(json.loads(line)))
         except (ValueError, TypeError):
@@ -188,11 +194,18 @@ def _read_entries(path: Path) -> list[_Entry]:
 
 
 def _verified(cases: BinaryIO, header: bytes, logged: list[_Entry]) -> list[_Entry]:
+    """The leading entries whose rows are in `cases`, intact."""
+
     def matching(entries: Iterable[_Entry]) -> list[_Entry]:
         cases.seek(0)
         if cases.read(len(header)) != header:
             return []
-        return list(takewhile(lambda e: crc32(cases.read(e.length)) == e.checksum, entries))
+        intact = []
+        for entry in entries:
+            if crc32(cases.read(entry.length)) != entry.checksum:
+                break
+            intact.append(entry)
+        return intact
 
     # A run stopped just after `put_in_order` left its rows sorted.
     return max(matching(logged), matching(sorted(logged)), key=len)

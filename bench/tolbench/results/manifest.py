@@ -48,10 +48,13 @@ class SolverEntry(BaseModel):
     @field_serializer("tolerances")
     def _as_first_released(self, stated: dict[str, Tolerances]) -> dict[str, dict[str, Any]]:
         """A key that says nothing would change the fingerprint, and a run could not resume."""
-        return {
-            name: {k: v for k, v in asdict(t).items() if v or k != "rounds_integers"}
-            for name, t in stated.items()
-        }
+        stored = {}
+        for setting, tolerances in stated.items():
+            fields = asdict(tolerances)
+            if not tolerances.rounds_integers:
+                del fields["rounds_integers"]
+            stored[setting] = fields
+        return stored
 
 
 class Finding(BaseModel):
@@ -98,7 +101,9 @@ class Manifest(BaseModel):
         return sum(entry.planned for entry in self.solvers.values())
 
     def tolerances_for(self, solver: str, setting: str) -> Tolerances | None:
-        return self.solvers[solver].tolerances.get(setting) if solver in self.solvers else None
+        if solver not in self.solvers:
+            return None
+        return self.solvers[solver].tolerances.get(setting)
 
     def save(self, folder: Path) -> None:
         text = json.dumps(self.model_dump(), indent=1, ensure_ascii=False)
@@ -145,4 +150,5 @@ def load_manifest(folder: Path) -> Manifest:
         return Manifest.model_validate(data)
     except ValidationError as error:
         first = error.errors()[0]
-        raise InputError(f"{path}: {'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+        key = ".".join(map(str, first["loc"]))
+        raise InputError(f"{path}: {key}: {first['msg']}") from None

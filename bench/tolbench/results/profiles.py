@@ -16,8 +16,12 @@ from tolbench.results.thresholds import Threshold
 FEWEST_DOMAINS = 6
 """With fewer, even a solver that wins on each could do so by chance more than 1 time in 20."""
 _RESAMPLES = 20_000
+_CHUNKS = 20
+"""The resamples are drawn in this many parts, so that only one part is in memory at a time."""
 _RISK = 0.05
+"""The share of resamples in which a lead may vanish. All ordered pairs of solvers divide it."""
 _TIE = 1e-9
+"""Mean logarithms this close are a tie, so that rounding error cannot put a solver ahead."""
 
 
 class Profile(NamedTuple):
@@ -46,44 +50,62 @@ class Lead(NamedTuple):
 
 def profiles(thresholds: Sequence[Threshold]) -> list[Profile]:
     """One for each setting that several solvers ran, `default` first."""
-    if not (ladders := gap_ladders(thresholds)):
+    ladders = gap_ladders(thresholds)
+    if not ladders:
         return []
     encoding = preferred([t.encoding for t in ladders], "hull")
     ladders = [
         t for t in ladders if t.encoding == encoding and t.setting == unseeded_name(t.setting)
     ]
+    settings = sorted(distinct(t.setting for t in ladders), key=lambda name: name != "default")
     found = []
-    for setting in sorted(distinct(t.setting for t in ladders), key=lambda name: name != "default"):
-        domains: dict[object, dict[str, float]] = defaultdict(dict)
-        for t in (t for t in ladders if t.setting == setting):
-            # The breakpoints of one split are not independent, so they count once.
-            mine = domains[t.split]
-            mine[t.solver] = max(mine.get(t.solver, 0.0), t.passes_from or np.inf)
-        solvers = list(distinct(solver for mine in domains.values() for solver in mine))
-        table = np.array([[mine.get(s, np.inf) for s in solvers] for mine in domains.values()])
+    for setting in settings:
+        solvers, table = _threshold_table([t for t in ladders if t.setting == setting])
         settled = table[np.isfinite(table).all(axis=1)]
         if len(solvers) > 1 and len(settled):
-            found.append(Profile(setting, encoding, solvers, settled, len(table) - len(settled)))
+            unsettled = len(table) - len(settled)
+            found.append(Profile(setting, encoding, solvers, settled, unsettled))
     return found
+
+
+def _threshold_table(ladders: Sequence[Threshold]) -> tuple[list[str], NDArray[np.float64]]:
+    """The solvers, and their thresholds on each domain: infinite where none is known."""
+    domains: dict[object, dict[str, float]] = defaultdict(dict)
+    for ladder in ladders:
+        # The breakpoints of one split are not independent, so they count once.
+        by_solver = domains[ladder.split]
+        threshold = ladder.passes_from or np.inf
+        by_solver[ladder.solver] = max(by_solver.get(ladder.solver, 0.0), threshold)
+    solvers = list(distinct(solver for by_solver in domains.values() for solver in by_solver))
+    rows = []
+    for by_solver in domains.values():
+        rows.append([by_solver.get(solver, np.inf) for solver in solvers])
+    return solvers, np.array(rows)
 
 
 def leads(profile: Profile) -> list[Lead]:
     """Those that survive resampling the domains, allowing for how many pairs are tried."""
-    count, logs = len(profile.thresholds), np.log(profile.thresholds)
-    if count < FEWEST_DOMAINS:
+    if len(profile.thresholds) < FEWEST_DOMAINS:
         return []
-    random = np.random.default_rng(0)
-    means = np.vstack(
-        [
-            random.multinomial(count, [1 / count] * count, _RESAMPLES // 20) @ logs / count
-            for _ in range(20)
-        ]
-    )
+    logs = np.log(profile.thresholds)
+    means = _resampled_means(logs)
     pairs = list(permutations(range(len(profile.solvers)), 2))
-    return [
-        Lead(
-            profile.solvers[a], profile.solvers[b], float(np.exp((logs[:, b] - logs[:, a]).mean()))
-        )
-        for a, b in pairs
-        if (means[:, a] >= means[:, b] - _TIE).mean() <= _RISK / len(pairs)
-    ]
+    found = []
+    for ahead, behind in pairs:
+        share_not_ahead = (means[:, ahead] >= means[:, behind] - _TIE).mean()
+        if share_not_ahead <= _RISK / len(pairs):
+            factor = float(np.exp((logs[:, behind] - logs[:, ahead]).mean()))
+            found.append(Lead(profile.solvers[ahead], profile.solvers[behind], factor))
+    return found
+
+
+def _resampled_means(table: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The column means of each bootstrap sample of the rows. The seed is fixed."""
+    count = len(table)
+    random = np.random.default_rng(0)
+    equal_chances = [1 / count] * count
+    means = []
+    for _ in range(_CHUNKS):
+        times_drawn = random.multinomial(count, equal_chances, _RESAMPLES // _CHUNKS)
+        means.append(times_drawn @ table / count)
+    return np.vstack(means)

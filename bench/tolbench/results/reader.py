@@ -20,6 +20,7 @@ from tolbench.results.record import (
     NUMBER_COLUMNS,
     REQUIRED_COLUMNS,
     Record,
+    SplitCells,
     split_of,
 )
 from tolbench.verdicts import STORED
@@ -30,7 +31,10 @@ _VERDICTS = frozenset(map(str, STORED))
 _NUMBERS = tuple(map(COLUMNS.index, NUMBER_COLUMNS))
 _FREE_TEXT = tuple(map(COLUMNS.index, FREE_TEXT_COLUMNS))
 _WHOLE_NUMBERS = tuple(map(COLUMNS.index, ("dropped", "integer")))
-_SETTING, _MODEL, _EQUAL, _INTEGER = map(COLUMNS.index, ("setting", "model", "equal", "integer"))
+_SETTING = COLUMNS.index("setting")
+_MODEL = COLUMNS.index("model")
+_EQUAL = COLUMNS.index("equal")
+_INTEGER = COLUMNS.index("integer")
 _KEYWORD_NAMES = "case_id solver formulation encoding probe status verdict cause target_name equal"
 _KEYWORD_PLACES = tuple(map(COLUMNS.index, _KEYWORD_NAMES.split()))
 _KEYWORDS = itemgetter(*_KEYWORD_PLACES)
@@ -60,7 +64,8 @@ def _lines(path: Path, file: TextIO, unfinished: bool) -> Iterator[str]:
         if not line.isascii() and _STRAY_BYTE.search(line):
             if not is_noted:
                 warn_of_code_page(path, number)
-            line, is_noted = line.encode(errors="surrogateescape").decode(errors=LEGACY_BYTES), True
+                is_noted = True
+            line = line.encode(errors="surrogateescape").decode(errors=LEGACY_BYTES)
         yield line
 
 
@@ -68,7 +73,8 @@ def parse_records(path: Path, lines: Iterator[str]) -> Iterator[Record]:
     """`lines` start with the header; `path` names them in errors."""
     with open_table(path, lines, REQUIRED_COLUMNS) as (names, rows):
         # A column that the file lacks reads from the empty cell appended to each row.
-        pick = itemgetter(*[names.index(name) if name in names else -1 for name in COLUMNS])
+        positions = [names.index(name) if name in names else -1 for name in COLUMNS]
+        pick = itemgetter(*positions)
         for row in rows:
             row.append("")
             yield _parse(pick(row))
@@ -76,12 +82,13 @@ def parse_records(path: Path, lines: Iterator[str]) -> Iterator[Record]:
 
 def _parse(cells: tuple[str, ...]) -> Record:
     keywords = "".join(_KEYWORDS(cells))
-    if keywords.islower() and " " not in keywords and cells[_SETTING][-1:] != " ":
+    is_tidy = keywords.islower() and " " not in keywords and cells[_SETTING][-1:] != " "
+    if is_tidy:
         try:
             return _checked(list(cells), float)
         except ValueError:
             pass
-    # The slow path: padding, other letter case, decimal commas, or a real mistake.
+    # The slow path handles padding, other letter case and decimal commas, or names the mistake.
     tidied = [cell.strip() for cell in cells]
     for position in _KEYWORD_PLACES:
         tidied[position] = tidied[position].lower()
@@ -105,7 +112,9 @@ def _checked(cells: list[Any], number: Callable[[str], float]) -> Record:
         if cells[position][:1] == "'":
             cells[position] = restore(cells[position])
     if not cells[_EQUAL] and not cells[_MODEL]:
-        cells[_EQUAL], cells[_INTEGER] = Equal.OWN.value, cells[_INTEGER] or 0
+        # The first release's files lack these columns, and hold three-way splits.
+        cells[_EQUAL] = Equal.OWN.value
+        cells[_INTEGER] = cells[_INTEGER] or 0
     record = Record._make(cells)
     if record.verdict not in _VERDICTS:
         raise ValueError(f"verdict is {record.verdict!r}, which is not one of ours")
@@ -118,31 +127,31 @@ def _checked(cells: list[Any], number: Callable[[str], float]) -> Record:
     return record
 
 
-def _check_partition(r: Record) -> None:
-    if r.formulation not in FORMULATIONS:
-        raise ValueError(f"formulation is {r.formulation!r}, which is not one of ours")
-    gaps: tuple[Any, ...] = r.eps, r.eps_over_tau
-    numbers: tuple[Any, ...] = r.lower, r.at, r.upper, r.target, *gaps
+def _check_partition(row: Record) -> None:
+    if row.formulation not in FORMULATIONS:
+        raise ValueError(f"formulation is {row.formulation!r}, which is not one of ours")
+    gaps: tuple[Any, ...] = (row.eps, row.eps_over_tau)
+    numbers: tuple[Any, ...] = (row.lower, row.at, row.upper, row.target, *gaps)
     if None in numbers or not isfinite(sum(numbers)):
         raise ValueError("lower, at, upper, target, eps and eps_over_tau must be finite numbers")
-    if min(gaps) <= 0 or (r.formulation == "band" and not 0 < (r.delta or 0) < inf):
+    lacks_delta = row.formulation == "band" and not 0 < (row.delta or 0) < inf
+    if min(gaps) <= 0 or lacks_delta:
         raise ValueError("a gap is not positive; was the file saved with too few decimals?")
-    _check_split(r.lower, r.at, r.upper, r.breakpoints, r.equal, r.integer)
-    if r.others:
+    _check_split((row.lower, row.at, row.upper, row.breakpoints, row.equal, row.integer))
+    if row.others:
         try:
-            r.values  # noqa: B018
+            row.values  # noqa: B018
         except ValueError:
-            raise ValueError(f"others is {r.others!r}, not a list of name=number") from None
+            raise ValueError(f"others is {row.others!r}, not a list of name=number") from None
 
 
 @lru_cache(maxsize=4096)
-def _check_split(
-    lower: float, at: float, upper: float, breakpoints: str, equal: str, integer: int | None
-) -> None:
+def _check_split(cells: SplitCells) -> None:
+    *_, breakpoints, equal, integer = cells
     if equal not in EQUALS or integer not in (0, 1):
         raise ValueError(f"equal is {equal!r} and integer is {integer}, which is no split of ours")
     try:
-        points = split_of(lower, at, upper, breakpoints, equal, integer).breakpoints
+        points = split_of(cells).breakpoints
     except ValueError:
         raise ValueError(f"breakpoints is {breakpoints!r}, not a list of numbers") from None
     if not all(map(isfinite, points)):

@@ -10,6 +10,12 @@ from tolbench.partition.split import Domain, Equal, Split
 
 _FORMULA_LETTERS = frozenset(FORMULA_STARTS)
 
+SplitCells = tuple[float | None, float | None, float | None, str, str, float | None]
+"""A row's lower, at, upper, breakpoints, equal and integer.
+
+It is a plain tuple because one is made for every case, and a named one takes longer to make.
+"""
+
 
 class Record(NamedTuple):
     """docs/results.md describes the fields. A model file's row leaves the partition's empty."""
@@ -56,15 +62,18 @@ class Record(NamedTuple):
 
     @property
     def split(self) -> Split:
-        return split_of(self.lower, self.at, self.upper, self.breakpoints, self.equal, self.integer)
+        cells = (self.lower, self.at, self.upper, self.breakpoints, self.equal, self.integer)
+        return split_of(cells)
 
     @property
     def values(self) -> dict[str, float]:
         """The raw values of x and the selectors by name; those left out are 0."""
-        first = {"x": self.x, "y1": self.y1, "y2": self.y2, "y3": self.y3}
-        pairs = (pair.partition("=") for pair in self.others.split())
-        rest = {name: float(value) for name, _, value in pairs}
-        return {name: value for name, value in first.items() if value is not None} | rest
+        columns = {"x": self.x, "y1": self.y1, "y2": self.y2, "y3": self.y3}
+        values = {name: value for name, value in columns.items() if value is not None}
+        for pair in self.others.split():
+            name, _, text = pair.partition("=")
+            values[name] = float(text)
+        return values
 
     @property
     def domain(self) -> Domain:
@@ -91,25 +100,25 @@ class Record(NamedTuple):
     @property
     def margin(self) -> float:
         """The gap that protects this case."""
-        return (self.delta if self.tests_delta else self.eps) or 0.0
+        gap = self.delta if self.tests_delta else self.eps
+        return gap or 0.0
 
 
 def breakpoints_cell(split: Split) -> str:
     """Empty for one breakpoint. The brackets keep a spreadsheet from running a leading minus."""
-    return f"[{' '.join(map(full, split.breakpoints))}]" if len(split.breakpoints) > 1 else ""
+    if len(split.breakpoints) < 2:
+        return ""
+    numbers = " ".join(map(full, split.breakpoints))
+    return f"[{numbers}]"
 
 
 @lru_cache(maxsize=4096)
-def split_of(
-    lower: float | None,
-    at: float | None,
-    upper: float | None,
-    breakpoints: str,
-    equal: str,
-    integer: float | None,
-) -> Split:
+def split_of(cells: SplitCells) -> Split:
     """The split that these cells describe. The first release's files lack the last three."""
-    points = tuple(map(float, breakpoints.strip("[]").split())) or (at or 0.0,)
+    lower, at, upper, breakpoints, equal, integer = cells
+    points = tuple(map(float, breakpoints.strip("[]").split()))
+    if not points:
+        points = (at or 0.0,)
     return Split(lower or 0.0, points, upper or 0.0, equal or Equal.OWN.value, integer == 1)
 
 

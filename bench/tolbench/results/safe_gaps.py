@@ -19,9 +19,13 @@ from tolbench.results.manifest import Manifest
 from tolbench.results.record import split_of
 from tolbench.results.seeds import unseeded_name
 from tolbench.results.thresholds import Threshold
+from tolbench_solvers import Tolerances
 
 _MOST_ROWS = 16
+_BAND_DECADES = (0, 1, 2, 4, 40)
+"""Ever coarser ways to group domains, tried until the table fits. 0 groups only equal sizes."""
 _REAL_GAIN = 1.5
+"""An encoding is reported as better only if it typically lowers the safe ε by this factor."""
 
 
 class Gaps(NamedTuple):
@@ -66,99 +70,131 @@ def preferred(names: Collection[str], favourite: str) -> str:
 def gap_ladders(thresholds: Sequence[Threshold]) -> list[Threshold]:
     """Those of ε for a continuous x, in `gap` if the run has it."""
     rows = [t for t in thresholds if t.parameter == "eps" and t.largest_tested and not t.integer]
-    return [t for t in rows if t.formulation == "gap"] or [
-        t for t in rows if t.formulation == "band"
-    ]
+    if of_gap := [t for t in rows if t.formulation == "gap"]:
+        return of_gap
+    return [t for t in rows if t.formulation == "band"]
 
 
 def safe_gaps(
     thresholds: Sequence[Threshold], frame: pd.DataFrame, manifest: Manifest
 ) -> SafeGaps | None:
-    if not (ladders := gap_ladders(thresholds)):
+    ladders = gap_ladders(thresholds)
+    if not ladders:
         return None
     setting = preferred([unseeded_name(t.setting) for t in ladders], "default")
     usual = {setting, "no-presolve"} if setting == "default" else {setting}
     ladders = [t for t in ladders if unseeded_name(t.setting) in usual]
     encoding = preferred([t.encoding for t in ladders], "hull")
     own = [t for t in ladders if t.encoding == encoding]
-    for decades in (0, 1, 2, 4, 40):
-        if len(bands := _bands(own, decades)) <= _MOST_ROWS:
+    for decades in _BAND_DECADES:
+        bands = _bands(own, decades)
+        if len(bands) <= _MOST_ROWS:
             break
     settings = sorted({unseeded_name(t.setting) for t in own})
     return SafeGaps(encoding, settings, bands, _gains(ladders, encoding, frame, manifest))
 
 
-def _gaps(t: Threshold) -> Gaps:
-    failing = t.largest_failing or 0.0
-    is_measured = t.bound is None or failing >= t.bound
-    derived = tidy((t.bound or 0.0) * margin_on(t.solver, t.encoding))
-    safe = (t.passes_from if is_measured else derived) or inf
-    return Gaps(
-        safe if safe <= t.split.room else inf, failing, is_measured, t.smallest_tested or 0.0
-    )
+def _gaps(ladder: Threshold) -> Gaps:
+    failing = ladder.largest_failing or 0.0
+    is_measured = ladder.bound is None or failing >= ladder.bound
+    if is_measured:
+        safe = ladder.passes_from
+    else:
+        safe = tidy((ladder.bound or 0.0) * margin_on(ladder.solver, ladder.encoding))
+    if not safe or safe > ladder.split.room:
+        safe = inf
+    return Gaps(safe, failing, is_measured, ladder.smallest_tested or 0.0)
 
 
 def _bands(ladders: Sequence[Threshold], decades: int) -> list[Band]:
-    def rounded(size: float) -> float:
-        return ceil(log10(size) / decades) if decades and size else size or -inf
-
     grouped = defaultdict(list)
-    for t in ladders:
-        # Tiers count once, by their largest breakpoint.
-        at = max(map(abs, t.split.breakpoints))
-        grouped[rounded(t.upper - t.lower), rounded(at)].append((t, at))
-    bands = []
-    for _, members in sorted(grouped.items()):
-        gaps: dict[str, Gaps] = {}
-        for t, _ in members:
-            new, old = _gaps(t), gaps.get(t.solver, Gaps(0.0, 0.0, False))
-            worse = max(old, new)
-            gaps[t.solver] = worse._replace(failing=max(old.failing, new.failing))
-        width, at = max(t.upper - t.lower for t, _ in members), max(at for _, at in members)
-        bands.append(Band(width, at, len({t.split for t, _ in members}), gaps))
-    return bands
+    for ladder in ladders:
+        width_class = _size_class(ladder.upper - ladder.lower, decades)
+        at_class = _size_class(_largest_breakpoint(ladder), decades)
+        grouped[width_class, at_class].append(ladder)
+    return [_band(grouped[classes]) for classes in sorted(grouped)]
+
+
+def _size_class(size: float, decades: int) -> float:
+    if not size:
+        return -inf
+    if not decades:
+        return size
+    return ceil(log10(size) / decades)
+
+
+def _largest_breakpoint(ladder: Threshold) -> float:
+    """Tiers count once, by their largest breakpoint."""
+    return max(map(abs, ladder.split.breakpoints))
+
+
+def _band(ladders: Sequence[Threshold]) -> Band:
+    worst: dict[str, Gaps] = {}
+    for ladder in ladders:
+        old = worst.get(ladder.solver, Gaps(0.0, 0.0, False))
+        new = _gaps(ladder)
+        worst[ladder.solver] = max(old, new)._replace(failing=max(old.failing, new.failing))
+    return Band(
+        width=max(ladder.upper - ladder.lower for ladder in ladders),
+        at=max(map(_largest_breakpoint, ladders)),
+        domains=len({ladder.split for ladder in ladders}),
+        gaps=worst,
+    )
 
 
 def _gains(
     ladders: Sequence[Threshold], usual: str, frame: pd.DataFrame, manifest: Manifest
 ) -> dict[str, Gain]:
-    """Both encodings are held to the probes that the other one ran, or the bounds would differ."""
-    probes = defaultdict(set)
-    ran_with = frame.loc[frame["tests_eps"], ["encoding", "probe", *SPLIT]].drop_duplicates()
-    for encoding, probe, *cells in ran_with.itertuples(index=False):
-        probes[encoding, split_of(*cells)].add(probe)
-    by_place: dict[tuple[str, Split], dict[str, list[Threshold]]] = defaultdict(
-        lambda: defaultdict(list)
-    )
-    for t in ladders:
-        if t.encoding in ENCODINGS and t.bound:
-            by_place[t.solver, t.split][t.encoding].append(t)
+    """For each solver, the encoding that gains most over `usual`, if any gains enough."""
+    ratios = _safe_eps_ratios(ladders, usual, frame, manifest)
+    best: dict[str, Gain] = {}
+    for (solver, encoding), factors in sorted(ratios.items()):
+        gain = Gain(encoding, geometric_mean(factors), max(factors), len(factors))
+        to_beat = best[solver].typical if solver in best else _REAL_GAIN
+        if gain.typical >= to_beat:
+            best[solver] = gain
+    return best
+
+
+def _safe_eps_ratios(
+    ladders: Sequence[Threshold], usual: str, frame: pd.DataFrame, manifest: Manifest
+) -> dict[tuple[str, str], list[float]]:
+    """By solver and encoding, the safe ε of `usual` over that encoding's, on each split."""
+    probes = _probes_run(frame)
+    by_place: dict[tuple[str, Split], dict[str, list[Threshold]]] = defaultdict(dict)
+    for ladder in ladders:
+        if ladder.encoding in ENCODINGS and ladder.bound:
+            by_encoding = by_place[ladder.solver, ladder.split]
+            by_encoding.setdefault(ladder.encoding, []).append(ladder)
     ratios = defaultdict(list)
-    for (solver, split), ran in by_place.items():
-        for encoding in ran.keys() - {usual} if usual in ran else ():
-            tolerances = manifest.tolerances_for(solver, ran[usual][0].setting)
+    for (solver, split), by_encoding in by_place.items():
+        if usual not in by_encoding:
+            continue
+        for encoding in by_encoding.keys() - {usual}:
+            tolerances = manifest.tolerances_for(solver, by_encoding[usual][0].setting)
             assert tolerances
-            old, new = (
-                max(
-                    derived_bound(
-                        name,
-                        split,
-                        tolerances,
-                        probes[encoding, split] & probes[usual, split] & set(PROBES),
-                    )
-                    * margin_on(solver, name),
-                    *(gaps.safe for gaps in map(_gaps, ran[name]) if gaps.is_measured),
-                    0.0,
-                )
-                for name in (usual, encoding)
-            )
+            # Both encodings are held to the probes that both ran, or the bounds would differ.
+            shared = probes[encoding, split] & probes[usual, split] & set(PROBES)
+            old = _safe_eps(by_encoding[usual], tolerances, shared)
+            new = _safe_eps(by_encoding[encoding], tolerances, shared)
             if max(old, new) < inf:
                 ratios[solver, encoding].append(old / new)
-    gains = [
-        (s, Gain(e, geometric_mean(r), max(r), len(r))) for (s, e), r in sorted(ratios.items())
-    ]
-    return {
-        s: gain
-        for s, gain in sorted(gains, key=lambda pair: pair[1].typical)
-        if gain.typical >= _REAL_GAIN
-    }
+    return ratios
+
+
+def _probes_run(frame: pd.DataFrame) -> defaultdict[tuple[str, Split], set[str]]:
+    """By encoding and split, the probes of the cases that test ε."""
+    probes = defaultdict(set)
+    combinations = frame.loc[frame["tests_eps"], ["encoding", "probe", *SPLIT]].drop_duplicates()
+    for encoding, probe, *cells in combinations.itertuples(index=False):
+        probes[encoding, split_of(tuple(cells))].add(probe)
+    return probes
+
+
+def _safe_eps(ladders: Sequence[Threshold], tolerances: Tolerances, probes: set[str]) -> float:
+    """For one solver, encoding and split: the derived bound, or more if a case failed above it."""
+    first = ladders[0]
+    bound = derived_bound(first.encoding, first.split, tolerances, probes)
+    derived = bound * margin_on(first.solver, first.encoding)
+    measured = [gaps.safe for gaps in map(_gaps, ladders) if gaps.is_measured]
+    return max(derived, *measured, 0.0)

@@ -9,10 +9,8 @@ from tolbench.results.frame import SPLIT, row_hashes
 from tolbench.results.seeds import unseeded_name
 from tolbench.verdicts import NO_ANSWER, Cause, Verdict
 
-_QUESTION = [
-    *("setting", "formulation", "encoding", "probe", *SPLIT),
-    *("target_name", "lure", "model"),
-]
+_QUESTION = ["setting", "formulation", "encoding", "probe", *SPLIT, "target_name", "lure", "model"]
+"""With the gaps, these columns say what a case asks, whichever solver answers it."""
 
 
 class Rate(NamedTuple):
@@ -51,7 +49,8 @@ def shared_cases(frame: pd.DataFrame) -> pd.DataFrame:
     masks = []
     for unit in (frame["feas_tol"], 1.0):
         keys = _question_keys(frame, _QUESTION, unit)
-        masks.append(frame["solver"].cat.codes.groupby(keys).transform("nunique") == solvers)
+        solvers_that_ran = frame["solver"].cat.codes.groupby(keys).transform("nunique")
+        masks.append(solvers_that_ran == solvers)
     best = max(masks, key=lambda mask: int(mask.sum()))
     return frame if best.all() else frame[best]
 
@@ -83,7 +82,8 @@ def solver_statistics(solver: str, shared: pd.DataFrame) -> SolverStatistics:
 
 def effects(frame: pd.DataFrame, axis: str, reference: str) -> dict[str, dict[str, Effect]]:
     """For each level of `axis` and each solver, paired with `reference` at the same absolute ε."""
-    keys = _question_keys(frame, ["solver", *(c for c in _QUESTION if c != axis)], 1.0)
+    other_columns = [name for name in _QUESTION if name != axis]
+    keys = _question_keys(frame, ["solver", *other_columns], 1.0)
     base = frame[axis] == reference
     reference_wrong = frame["wrong"][base].groupby(keys[base]).max()
     paired = pd.DataFrame({"level": frame[axis], "solver": frame["solver"], "own": frame["wrong"]})
@@ -92,31 +92,35 @@ def effects(frame: pd.DataFrame, axis: str, reference: str) -> dict[str, dict[st
         str(level): {} for level in frame[axis].unique() if level
     }
     for (level, solver), rows in paired.dropna().groupby(["level", "solver"], observed=True):
-        rates = (Rate(int(rows[column].sum()), len(rows)) for column in ("own", "base"))
-        table[str(level)][str(solver)] = Effect(*rates)
+        table[str(level)][str(solver)] = Effect(
+            wrong=Rate(int(rows["own"].sum()), len(rows)),
+            reference=Rate(int(rows["base"].sum()), len(rows)),
+        )
     return table
 
 
 def changed_by_seed(frame: pd.DataFrame) -> dict[str, Rate]:
     """For each solver, the cases whose verdict depends on the seed, of those that were repeated."""
     bases = {name: unseeded_name(name) for name in frame["setting"].cat.categories}
-    if not (repeated := {base for name, base in bases.items() if name != base}):
+    repeated = {base for name, base in bases.items() if name != base}
+    if not repeated:
         return {}
-    rows = frame[frame["setting"].isin([name for name, base in bases.items() if base in repeated])]
+    settings = [name for name, base in bases.items() if base in repeated]
+    rows = frame[frame["setting"].isin(settings)]
     rows = rows.assign(setting=rows["setting"].map(bases))
     keys = _question_keys(rows, _QUESTION, 1.0)
-    runs = (
-        rows["verdict"]
-        .cat.codes.groupby([rows["solver"], keys], observed=True)
-        .agg(["size", "nunique"])
-    )
-    changed = (runs["nunique"] > 1)[runs["size"] > 1].groupby(level=0, observed=True)
-    return {str(solver): Rate(int(hits.sum()), len(hits)) for solver, hits in changed}
+    verdicts = rows["verdict"].cat.codes.groupby([rows["solver"], keys], observed=True)
+    runs = verdicts.agg(["size", "nunique"])
+    repeats = runs[runs["size"] > 1]
+    changed = repeats["nunique"] > 1
+    by_solver = changed.groupby(level=0, observed=True)
+    return {str(solver): Rate(int(hits.sum()), len(hits)) for solver, hits in by_solver}
 
 
 def _question_keys(
     frame: pd.DataFrame, columns: list[str], unit: "pd.Series[float] | float"
 ) -> "pd.Series[int]":
+    """A hash that is equal for cases that agree in `columns`, and in their gaps over `unit`."""
     # Adding zero makes -0.0 and 0.0 hash alike.
     gaps = {name: np.round(np.log10(frame[name] / unit), 9) + 0.0 for name in ("eps", "delta")}
     return row_hashes(frame[columns].assign(**gaps))

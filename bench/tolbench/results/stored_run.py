@@ -24,7 +24,8 @@ class StoredRun:
         return cls(Path(folder), load_manifest(Path(folder)))
 
     def records(self) -> Iterator[Record]:
-        path, unfinished = self.folder / CASES, not self.manifest.complete
+        path = self.folder / CASES
+        unfinished = not self.manifest.complete
         if unfinished and not (path.exists() and path.stat().st_size):
             return iter(())
         records = read_records(path, unfinished)
@@ -39,10 +40,10 @@ class StoredRun:
         if not kept:
             raise InputError(f"{self.folder}: no solver in this run allows publishing its results")
         names = {*kept, *map(family, kept)}
-        settings = {
-            name: replace(setting, native={k: v for k, v in setting.native.items() if k in names})
-            for name, setting in old.settings.items()
-        }
+        settings = {}
+        for name, setting in old.settings.items():
+            native = {solver: own for solver, own in setting.native.items() if solver in names}
+            settings[name] = replace(setting, native=native)
         withheld = len(old.solvers) - len(kept)
         changes = {
             "solvers": kept,
@@ -52,7 +53,7 @@ class StoredRun:
             "worker_restarts": 0 if withheld else old.worker_restarts,
             "fingerprint": "" if withheld else old.fingerprint,
             "settings": settings,
-            "hunt": old.hunt and _only_findings(old.hunt, set(kept)),
+            "hunt": _only_findings(old.hunt, set(kept)) if old.hunt else None,
             "suite": _only_solvers(old.suite, names),
         }
         return replace(self, manifest=old.model_copy(update=changes), is_public=True)
@@ -74,6 +75,7 @@ def _only_findings(log: HuntLog, kept: set[str]) -> HuntLog:
 
 
 def _only_solvers(value: Any, kept: set[str]) -> Any:
+    """A suite, or any part of one, that names no solver but those in `kept`."""
     if isinstance(value, list):
         return [_only_solvers(item, kept) for item in value]
     if not isinstance(value, dict):

@@ -79,14 +79,25 @@ class Summariser:
         self._example_rank = (False, False, False, -1.0)
 
     def add(self, records: Iterable[Record]) -> None:
-        for r in records:
-            self._groups[r.solver, r.setting, r.formulation, r.encoding, r.probe, r.model].add(r)
-            if not r.model:
-                self._finder.add(r)
-            if r.verdict in FAILED:
-                telling = (r.verdict == Verdict.MISCLASSIFIED, r.tests_eps, r.setting == "default")
-                if (rank := (*telling, r.eps_over_tau or 0.0)) > self._example_rank:
-                    self._example, self._example_rank = r, rank
+        for row in records:
+            key = (row.solver, row.setting, row.formulation, row.encoding, row.probe, row.model)
+            self._groups[key].add(row)
+            if not row.model:
+                self._finder.add(row)
+            if row.verdict in FAILED:
+                self._offer_example(row)
+
+    def _offer_example(self, failure: Record) -> None:
+        """The best example is a wrong consequence at default settings, despite a wide ε."""
+        rank = (
+            failure.verdict == Verdict.MISCLASSIFIED,
+            failure.tests_eps,
+            failure.setting == "default",
+            failure.eps_over_tau or 0.0,
+        )
+        if rank > self._example_rank:
+            self._example = failure
+            self._example_rank = rank
 
     def summary(self, manifest: Manifest) -> Summary:
         thresholds = list(self._finder.thresholds(manifest.tolerances_for))
@@ -98,9 +109,14 @@ def above_bound(records: Callable[[], Iterable[Record]], summary: Summary) -> It
     bounds = {
         (GroupKey.of(t), t.parameter): t.bound for t in summary.thresholds if t.failures_above_bound
     }
-    for record in records() if bounds else ():
-        if record.verdict in FAILED and any(
-            is_above(bounds.get((GroupKey.of(record), parameter)), gap, record.in_strip)
-            for parameter, gap in zip(("eps", "delta"), tested_gaps(record), strict=True)
-        ):
+    if not bounds:
+        return
+    for record in records():
+        if record.verdict not in FAILED:
+            continue
+        key = GroupKey.of(record)
+        eps, delta = tested_gaps(record)
+        eps_is_above = is_above(bounds.get((key, "eps")), eps, record.in_strip)
+        delta_is_above = is_above(bounds.get((key, "delta")), delta, record.in_strip)
+        if eps_is_above or delta_is_above:
             yield record

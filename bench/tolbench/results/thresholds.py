@@ -17,6 +17,11 @@ from tolbench_solvers import Tolerances
 
 TolerancesOf = Callable[[str, str], Tolerances | None]
 
+_STRIP_FACTOR = 2
+"""A strip's target is only half a gap from its lure, so the gap must be twice the bound."""
+_LARGEST_SET = 10_000
+"""From this many gaps, a ladder is searched as an array. A set takes eight times the memory."""
+
 _cached_bound = lru_cache(maxsize=4096)(derived_bound)
 
 
@@ -79,7 +84,8 @@ class Threshold(NamedTuple):
 
     @property
     def split(self) -> Split:
-        return split_of(self.lower, self.at, self.upper, self.breakpoints, self.equal, self.integer)
+        cells = (self.lower, self.at, self.upper, self.breakpoints, self.equal, self.integer)
+        return split_of(cells)
 
 
 class _Ladder:
@@ -89,8 +95,13 @@ class _Ladder:
 
     def __init__(self) -> None:
         self.cases = 0
-        self.passing, self.failing, self.strips = array("d"), array("d"), array("d")
-        self.misclassified = self.strip = 0.0
+        self.passing = array("d")
+        self.failing = array("d")
+        # Failures with the target in a strip are kept apart from the others.
+        self.strips = array("d")
+        # These two are the largest gaps with a misclassification, and with a strip accepted.
+        self.misclassified = 0.0
+        self.strip = 0.0
         self.ambiguous = False
 
     def add(self, gap: float, verdict: str, in_strip: bool) -> None:
@@ -114,19 +125,26 @@ class _Group:
     __slots__ = ("delta", "eps", "probes", "tau", "widest_eps")
 
     def __init__(self, tau: float) -> None:
-        self.tau, self.widest_eps = tau, 0.0
-        self.eps, self.delta = _Ladder(), _Ladder()
+        self.tau = tau
+        self.widest_eps = 0.0
+        self.eps = _Ladder()
+        self.delta = _Ladder()
         self.probes: set[str] = set()
 
 
 def tested_gaps(record: Record) -> tuple[float | None, float | None]:
     """The ε and the δ that a case is evidence about. In `band`, only x = a speaks of ε."""
-    return None if record.tests_delta else record.eps, record.delta
+    eps = None if record.tests_delta else record.eps
+    return eps, record.delta
 
 
 def is_above(bound: float | None, gap: float | None, in_strip: bool) -> bool:
-    """A strip's target is only half a gap from its lure."""
-    return bound is not None and gap is not None and gap >= bound * (2 if in_strip else 1)
+    """Whether the gap is so wide that tolerance cannot explain a failure at it."""
+    if bound is None or gap is None:
+        return False
+    if in_strip:
+        return gap >= bound * _STRIP_FACTOR
+    return gap >= bound
 
 
 class ThresholdFinder:
@@ -135,7 +153,8 @@ class ThresholdFinder:
 
     def add(self, record: Record) -> None:
         key = GroupKey.of(record)
-        if (group := self._groups.get(key)) is None:
+        group = self._groups.get(key)
+        if group is None:
             group = self._groups[key] = _Group(record.feas_tol)
         group.probes.add(record.probe)
         eps, delta = tested_gaps(record)
@@ -151,7 +170,7 @@ class ThresholdFinder:
                 if ladder.cases:
                     band_eps = group.widest_eps if parameter == "delta" else None
                     bound = _bound(key, tolerances(key.solver, key.setting), group.probes, band_eps)
-                    yield _threshold(key, parameter, group.tau, ladder, bound)
+                    yield _threshold(key, ladder, parameter=parameter, tau=group.tau, bound=bound)
 
 
 def _bound(
@@ -163,20 +182,19 @@ def _bound(
         Split.checked(*key.split)
     except InputError:
         return None  # A spreadsheet has rounded the bounds together.
-    return _cached_bound(
-        key.encoding, key.split, tolerances, frozenset(probes & PROBES.keys()), band_eps
-    )
+    known_probes = frozenset(probes & PROBES.keys())
+    return _cached_bound(key.encoding, key.split, tolerances, known_probes, band_eps)
 
 
 def _threshold(
-    key: GroupKey, parameter: str, tau: float, ladder: _Ladder, bound: float | None
+    key: GroupKey, ladder: _Ladder, *, parameter: str, tau: float, bound: float | None
 ) -> Threshold:
     tested = ladder.passing + ladder.failing
     largest_failing = max(ladder.failing, default=None)
     cleared = (gap for gap in ladder.passing if gap > (largest_failing or 0.0))
     passes_from = None if ladder.ambiguous else min(cleared, default=None)
-    above = sum(is_above(bound, gap, False) for gap in ladder.failing)
-    above += sum(is_above(bound, gap, True) for gap in ladder.strips)
+    above = sum(is_above(bound, gap, in_strip=False) for gap in ladder.failing)
+    above += sum(is_above(bound, gap, in_strip=True) for gap in ladder.strips)
     if key.formulation == "closed":
         note = Note.CLOSED
     elif key.split.integer:
@@ -221,8 +239,8 @@ def _threshold(
 def _is_monotone(ladder: _Ladder, largest_failing: float) -> bool:
     """Whether something failed at every gap up to the largest that failed."""
     below = array("d", (gap for gap in ladder.passing if gap < largest_failing))
-    if len(ladder.failing) < 10_000:
+    if len(ladder.failing) < _LARGEST_SET:
         return set(ladder.failing).issuperset(below)
-    import numpy  # A set would take eight times the memory.
+    import numpy
 
     return bool(numpy.isin(below, ladder.failing).all())

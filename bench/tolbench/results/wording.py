@@ -29,12 +29,14 @@ _CAUSES: dict[str, str] = {
 
 def describe_split(split: Split, at: float) -> str:
     x = "an integer x" if split.integer else "x"
-    parts = [f"{x} in [{full(split.lower)}, {full(split.upper)}]", f"a = {full(at)}"]
+    text = f"{x} in [{full(split.lower)}, {full(split.upper)}], a = {full(at)}"
     if len(split.breakpoints) > 1:
-        parts[1] += f" among {len(split.breakpoints)} breakpoints"
-    if split.equal != Equal.OWN:
-        parts.append("x ≤ a against x > a" if split.equal == Equal.BELOW else "x < a against x ≥ a")
-    return ", ".join(parts)
+        text += f" among {len(split.breakpoints)} breakpoints"
+    if split.equal == Equal.BELOW:
+        text += ", x ≤ a against x > a"
+    elif split.equal != Equal.OWN:
+        text += ", x < a against x ≥ a"
+    return text
 
 
 def explain(record: Record) -> str:
@@ -42,23 +44,33 @@ def explain(record: Record) -> str:
     who = f"{title_of(record.solver)} ({record.setting})"
     if record.model:
         return f"On {record.model}, {who}: {record.message or record.verdict}"
-    has_gap = record.formulation != "closed" and not record.integer
-    gaps = f", {_gap('ε', record.eps, record)}" if has_gap else ""
+    setup = describe_split(record.split, record.at or 0.0)
+    if record.formulation != "closed" and not record.integer:
+        setup += f", {_gap('ε', record.eps, record)}"
     if record.delta:
-        gaps += f", {_gap('δ', record.delta, record)}"
-    offset = (record.target or 0.0) - (record.at or 0.0)
-    x = f"x = a {'+' if offset > 0 else '−'} {abs(offset):.6g}" if offset else "x = a"
-    if record.verdict == Verdict.AMBIGUOUS:
-        due = f"means {record.intended}"
-    else:
-        due = f"should trigger {record.expected}" if record.expected else "should be infeasible"
+        setup += f", {_gap('δ', record.delta, record)}"
     link = "and" if record.verdict == Verdict.CORRECT else "but"
     return (
-        f"With {describe_split(record.split, record.at or 0.0)}{gaps} "
-        f"({record.encoding}, {record.probe}), "
-        f"{x} {due}, "
+        f"With {setup} ({record.encoding}, {record.probe}), "
+        f"{_target(record)} {_expectation(record)}, "
         f"{link} {who} {_outcome(record)}{_reason(record)}."
     )
+
+
+def _target(record: Record) -> str:
+    offset = (record.target or 0.0) - (record.at or 0.0)
+    if not offset:
+        return "x = a"
+    sign = "+" if offset > 0 else "−"
+    return f"x = a {sign} {abs(offset):.6g}"
+
+
+def _expectation(record: Record) -> str:
+    if record.verdict == Verdict.AMBIGUOUS:
+        return f"means {record.intended}"
+    if record.expected:
+        return f"should trigger {record.expected}"
+    return "should be infeasible"
 
 
 def _gap(symbol: str, value: float | None, record: Record) -> str:
@@ -85,27 +97,38 @@ def _reason(record: Record) -> str:
     if record.verdict in _REFUSALS:
         return ": it missed an exactly feasible point, which no tolerance excuses"
     if record.cause == Cause.INTEGRALITY:
-        wholes = {name: v for name, v in record.values.items() if name != "x" or record.integer}
-        off, name = max(
-            ((abs(v - round(v)), name) for name, v in wholes.items() if isfinite(v)),
-            default=(0.0, "y"),
-        )
-        if not off:
-            return (
-                ": an integer that was only nearly whole let x cross the gap, and was then rounded"
-            )
-        what = "a binary" if name[0] == "y" else name
-        return f": {what} {short(off)} from integral counted as integral and let x cross the gap"
+        return _integrality_reason(record)
     if record.cause == Cause.FEASIBILITY:
         return ": the rows it broke are within its feasibility tolerance"
     if record.cause == Cause.BEYOND_TOLERANCE:
-        by = f" by a factor of {short(record.violation)}" if (record.violation or 0) > 1 else ""
-        return f": its answer breaks its own tolerance{by}"
+        reason = ": its answer breaks its own tolerance"
+        if (record.violation or 0) > 1:
+            reason += f" by a factor of {short(record.violation)}"
+        return reason
     return ""
+
+
+def _integrality_reason(record: Record) -> str:
+    """Names the integer variable that is furthest from a whole number."""
+    distances = []
+    for name, value in record.values.items():
+        is_integer = name != "x" or record.integer
+        if is_integer and isfinite(value):
+            distances.append((abs(value - round(value)), name))
+    distance, name = max(distances, default=(0.0, "y"))
+    if not distance:
+        return ": an integer that was only nearly whole let x cross the gap, and was then rounded"
+    what = "a binary" if name[0] == "y" else name
+    return f": {what} {short(distance)} from integral counted as integral and let x cross the gap"
 
 
 def name_failure(record: Record) -> str:
     """A heading for failures like this one."""
-    what = _VERDICTS.get(record.verdict, record.verdict)
-    what = "A wrong answer" if record.model and record.verdict == Verdict.MISCLASSIFIED else what
-    return f"{what}{_CAUSES.get(record.cause, '')}{f', on {record.model}' * bool(record.model)}"
+    if record.model and record.verdict == Verdict.MISCLASSIFIED:
+        heading = "A wrong answer"
+    else:
+        heading = _VERDICTS.get(record.verdict, record.verdict)
+    heading += _CAUSES.get(record.cause, "")
+    if record.model:
+        heading += f", on {record.model}"
+    return heading
