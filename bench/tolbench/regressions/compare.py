@@ -1,10 +1,11 @@
 """`compare_runs`: what changed between two runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tolbench.errors import InputError
-from tolbench.regressions.differences import Differences, differences
+from tolbench.regressions.differences import Differences, frame_differences
+from tolbench.regressions.runs import as_later_releases, cases_of_solver, load_run
 from tolbench.regressions.wording.sections import problems
 from tolbench.runtime.releases import family
 
@@ -43,4 +44,11 @@ def compare_runs(
     """
     if releases and len({family(name.strip().lower()) for name in releases}) > 1:
         raise InputError(f"{releases[0]} and {releases[1]} are not releases of one solver")
-    return Comparison(**vars(differences(Path(old), Path(new), strict, releases)))
+    before, old_shortfall = load_run(Path(old))
+    after, new_shortfall = load_run(Path(new))
+    if releases:
+        before = cases_of_solver(before, releases[0], Path(old))
+        after = cases_of_solver(after, releases[1], Path(new))
+    found = frame_differences(as_later_releases(before, after), after, strict=strict)
+    found = replace(found, old_shortfall=old_shortfall, new_shortfall=new_shortfall)
+    return Comparison(**vars(found))

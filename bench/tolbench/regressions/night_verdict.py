@@ -8,12 +8,7 @@ import pandas as pd
 
 from tolbench import defaults
 from tolbench.errors import InputError
-from tolbench.regressions.differences import (
-    Differences,
-    as_later_releases,
-    frame_differences,
-    load_run,
-)
+from tolbench.regressions.differences import Differences, frame_differences
 from tolbench.regressions.night import Night
 from tolbench.regressions.reference import (
     SUFFIX,
@@ -24,6 +19,7 @@ from tolbench.regressions.reference import (
     reference_path,
     write_reference,
 )
+from tolbench.regressions.runs import as_later_releases, load_run
 from tolbench.results.files import CASES
 from tolbench.results.frame import load_frame
 from tolbench.results.record import Record
@@ -31,28 +27,38 @@ from tolbench.results.stored_run import StoredRun
 from tolbench.runtime.releases import family
 from tolbench.sweep.reproduce import reproduce_record
 
-REPRODUCERS = {True: "regressions", False: "regressions-private"}
-"""By whether the solver's results may be published."""
+PUBLIC_REPRODUCERS = "regressions"
+PRIVATE_REPRODUCERS = "regressions-private"
+"""The folder for solvers whose results may not be published."""
 
 
 class NightJudge:
     def __init__(
-        self, folder: Path, shared: Path, baseline: str | Path | None, accept: bool
+        self, folder: Path, *, shared: Path, baseline: str | Path | None, accept: bool
     ) -> None:
-        self._folder, self._accept, self._run = folder, accept, StoredRun.open(folder / "sweep")
+        self._folder = folder
+        self._accept = accept
+        self._run = StoredRun.open(folder / "sweep")
         self._manifest = self._run.manifest
         self._frame = load_frame(self._run.records(), self._run.folder / CASES)
+        self._references: dict[str, Reference] = {}
         # A default solver that no longer starts has lost its cases.
-        names = [*self._manifest.solvers, *self._manifest.skipped_solvers]
-        self._references = {
-            name: found for name in names if (found := self._reference(name, shared))
-        }
-        self._baseline = None if baseline is None else load_run(Path(baseline))[0]
-        if baseline is None and not self._references and Path(defaults.BASELINE, CASES).exists():
-            # Before there is a reference, the usual baseline still guards the cases that it has.
-            usual = load_run(Path(defaults.BASELINE))[0]
-            usual = usual[usual["case_id"].isin(self._frame["case_id"])].reset_index(drop=True)
-            self._baseline = usual if len(usual) else None
+        for solver in [*self._manifest.solvers, *self._manifest.skipped_solvers]:
+            if reference := self._reference(solver, shared):
+                self._references[solver] = reference
+        self._baseline = self._load_baseline(baseline)
+
+    def _load_baseline(self, given: str | Path | None) -> pd.DataFrame | None:
+        """The run to compare with in place of the references, if there is one."""
+        if given is not None:
+            baseline, _ = load_run(Path(given))
+            return baseline
+        if self._references or not Path(defaults.BASELINE, CASES).exists():
+            return None
+        # Before there is a reference, the usual baseline still guards the cases that it has.
+        usual, _ = load_run(Path(defaults.BASELINE))
+        ran_tonight = usual[usual["case_id"].isin(self._frame["case_id"])].reset_index(drop=True)
+        return ran_tonight if len(ran_tonight) else None
 
     def _own_path(self, solver: str) -> Path:
         return reference_path(self._folder / "reference", self._manifest.name, solver)
@@ -70,13 +76,14 @@ class NightJudge:
 
     def _of_replaced_releases(self, solver: str, own: list[Path]) -> Iterator[Path]:
         """The references of that solver's releases which did not run tonight, the latest first."""
-        for place in own if solver in self._manifest.solvers else ():
-            others = [
-                path
-                for path in place.parent.glob(f"*{SUFFIX}")
-                if family(name := path.name.removesuffix(SUFFIX)) == family(solver)
-                and name not in self._manifest.solvers
-            ]
+        if solver not in self._manifest.solvers:
+            return
+        for place in own:
+            others = []
+            for path in place.parent.glob(f"*{SUFFIX}"):
+                name = path.name.removesuffix(SUFFIX)
+                if family(name) == family(solver) and name not in self._manifest.solvers:
+                    others.append(path)
             yield from sorted(others, key=lambda path: -path.stat().st_mtime)
 
     def nights(self, history_missing: bool) -> tuple[Night, Night]:
@@ -89,27 +96,28 @@ class NightJudge:
         recorded = self._record(regressed)
         night = Night(changes, self._accept, recorded, reproducers, history_missing)
         public = {name for name, entry in self._manifest.solvers.items() if entry.publishable}
-        recorded = [solver for solver in recorded if solver in public]
-        return night, night._replace(changes=self._compare(public), recorded=recorded)
+        public_night = night._replace(
+            changes=self._compare(public),
+            recorded=[solver for solver in recorded if solver in public],
+        )
+        return night, public_night
 
     def _compare(self, only: set[str] | None) -> Differences:
-        def kept(frame: pd.DataFrame) -> pd.DataFrame:
-            return (
-                frame if only is None else frame[frame["solver"].isin(only)].reset_index(drop=True)
-            )
-
+        """The changes on the solvers in `only`, or on all of them."""
+        tonight = _of_solvers(self._frame, only)
         if self._baseline is not None:
-            return frame_differences(
-                as_later_releases(kept(self._baseline), self._frame),
-                kept(self._frame),
-                strict=False,
-            )
-        references = {s: r for s, r in self._references.items() if only is None or s in only}
-        changes = against_references(kept(self._frame), self._manifest, references)
+            baseline = as_later_releases(_of_solvers(self._baseline, only), self._frame)
+            return frame_differences(baseline, tonight, strict=False)
+        references = self._references
+        if only is not None:
+            references = {solver: found for solver, found in references.items() if solver in only}
+        changes = against_references(tonight, self._manifest, references)
         return replace(changes, is_first=not references)
 
     def _reproduce(self, record: Record) -> str:
-        place = Path(REPRODUCERS[self._manifest.solvers[record.solver].publishable], record.case_id)
+        """The folder of the case's reproducer, or why there is none."""
+        publishable = self._manifest.solvers[record.solver].publishable
+        place = Path(PUBLIC_REPRODUCERS if publishable else PRIVATE_REPRODUCERS, record.case_id)
         try:
             reproduce_record(self._run, record, self._folder / place)
         except InputError as error:
@@ -129,9 +137,14 @@ class NightJudge:
             new = reference_of(self._frame, self._manifest, solver)
             if old and new.verdicts.keys() <= old.verdicts.keys():
                 continue
-            write_reference(
-                self._own_path(solver),
-                old._replace(verdicts=new.verdicts | old.verdicts) if old else new,
-            )
+            if old:
+                new = old._replace(verdicts=new.verdicts | old.verdicts)
+            write_reference(self._own_path(solver), new)
             recorded.append(solver)
         return recorded
+
+
+def _of_solvers(frame: pd.DataFrame, only: set[str] | None) -> pd.DataFrame:
+    if only is None:
+        return frame
+    return frame[frame["solver"].isin(only)].reset_index(drop=True)

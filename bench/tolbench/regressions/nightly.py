@@ -11,7 +11,7 @@ from tolbench import defaults
 from tolbench.hunting.hunt import HuntResult, check_budget, hunt
 from tolbench.output.files import write_atomically
 from tolbench.regressions.compare import Comparison
-from tolbench.regressions.night_verdict import REPRODUCERS, NightJudge
+from tolbench.regressions.night_verdict import PRIVATE_REPRODUCERS, PUBLIC_REPRODUCERS, NightJudge
 from tolbench.regressions.reference import check_shared
 from tolbench.regressions.wording.text import night_markdown
 from tolbench.report.write import write_report
@@ -21,7 +21,8 @@ from tolbench.results.history import history_rows, read_history, write_history
 from tolbench.sweep.run import SweepResult, run_sweep
 
 _HUNT_SECONDS = 600.0
-_SUMMARY, _PUBLIC_SUMMARY = "comparison.md", "comparison-public.md"
+_SUMMARY = "comparison.md"
+_PUBLIC_SUMMARY = "comparison-public.md"
 _CASE_ID = re.compile(r"c[0-9a-f]{16}(@[\w.]+)?")
 
 
@@ -87,10 +88,7 @@ def run_nightly(
     with locked(folder):
         history = read_history(folder / HISTORY)
         history_missing = not history
-        with locked(sweep_folder):
-            # An unfinished run is resumed, but a finished one belongs to another night.
-            if (last := previous_run(sweep_folder)) and last.complete:
-                make_room(sweep_folder, last, "archive")
+        _archive_finished_sweep(sweep_folder)
         _clear_last_night(folder)
         swept = run_sweep(
             suite,
@@ -116,25 +114,40 @@ def run_nightly(
             progress=progress,
         )
         prune_archive(folder / "hunt", keep)
-        # Last, so that everything else is written even if the old verdicts cannot be read.
-        judge = NightJudge(folder, Path(reference), baseline, accept)
+        # This comes last, so that all else is written even if the old verdicts cannot be read.
+        judge = NightJudge(folder, shared=Path(reference), baseline=baseline, accept=accept)
         night, public = judge.nights(history_missing)
         write_atomically(folder / _SUMMARY, night_markdown(night))
         write_atomically(folder / _PUBLIC_SUMMARY, night_markdown(public))
-    comparison = Comparison(**vars(night.changes))
     return NightlyResult(
-        swept, hunted, comparison, accept, night.recorded, night.reproducers, history_missing
+        sweep=swept,
+        hunt=hunted,
+        comparison=Comparison(**vars(night.changes)),
+        accepted=accept,
+        recorded=night.recorded,
+        reproducers=night.reproducers,
+        history_missing=history_missing,
     )
+
+
+def _archive_finished_sweep(folder: Path) -> None:
+    """An unfinished run is resumed, but a finished one belongs to another night."""
+    with locked(folder):
+        last = previous_run(folder)
+        if last and last.complete:
+            make_room(folder, last, "archive")
 
 
 def _clear_last_night(folder: Path) -> None:
     for name in (_SUMMARY, _PUBLIC_SUMMARY):
         (folder / name).unlink(missing_ok=True)
-    for name in REPRODUCERS.values():
+    for name in (PUBLIC_REPRODUCERS, PRIVATE_REPRODUCERS):
         for path in (folder / name).glob("*"):
-            if (
-                _CASE_ID.fullmatch(path.name)
-                and not path.is_symlink()
-                and (path / "model.mps").exists()
-            ):
+            if _is_our_reproducer(path):
                 shutil.rmtree(path)
+
+
+def _is_our_reproducer(path: Path) -> bool:
+    if not _CASE_ID.fullmatch(path.name) or path.is_symlink():
+        return False
+    return (path / "model.mps").exists()

@@ -71,9 +71,12 @@ def places(rows: pd.DataFrame, manifest: Manifest) -> Iterator[Place]:
     columns = [rows[name].tolist() for name in ("model", "eps", "delta", *_LADDER)]
     for model, eps, delta, *ladder in zip(*columns, strict=True):
         if model:
-            yield f"{ladder[0]}|{model}", manifest.models.get(model, "")
+            # A model file's only rung is its digest, so an edited file is a new case.
+            setting = ladder[0]
+            yield f"{setting}|{model}", manifest.models.get(model, "")
         else:
-            yield "|".join(map(str, ladder)), f"{eps!r}/{delta!r}".removesuffix("/nan")
+            rung = f"{eps!r}/{delta!r}".removesuffix("/nan")
+            yield "|".join(map(str, ladder)), rung
 
 
 def reference_of(frame: pd.DataFrame, manifest: Manifest, solver: str) -> Reference:
@@ -86,11 +89,12 @@ def write_reference(path: Path, reference: Reference) -> None:
     by_ladder: dict[str, dict[str, str]] = defaultdict(dict)
     for (ladder, rung), verdict in reference.verdicts.items():
         by_ladder[ladder][rung] = _LETTERS[verdict]
+    # Many ladders have the same rungs, so each list of rungs is stored once.
     rungs: dict[tuple[str, ...], int] = {}
-    ladders = {
-        ladder: (rungs.setdefault(tuple(letters), len(rungs)), "".join(letters.values()))
-        for ladder, letters in sorted(by_ladder.items())
-    }
+    ladders = {}
+    for ladder, letter_by_rung in sorted(by_ladder.items()):
+        position = rungs.setdefault(tuple(letter_by_rung), len(rungs))
+        ladders[ladder] = (position, "".join(letter_by_rung.values()))
     stored = _Stored(version=reference.version, rungs=list(map(list, rungs)), ladders=ladders)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, lzma.compress(stored.model_dump_json().encode()))
@@ -102,11 +106,10 @@ def read_reference(path: Path) -> Reference:
             stored = _Stored.model_validate_json(file.read(_SIZE_LIMIT))
         if stored.format_version != 1:
             raise ValueError
-        verdicts = {
-            (ladder, rung): _VERDICTS[letter]
-            for ladder, (rungs, letters) in stored.ladders.items()
-            for rung, letter in zip(stored.rungs[rungs], letters, strict=True)
-        }
+        verdicts = {}
+        for ladder, (position, letters) in stored.ladders.items():
+            for rung, letter in zip(stored.rungs[position], letters, strict=True):
+                verdicts[ladder, rung] = _VERDICTS[letter]
     except (lzma.LZMAError, EOFError, ValueError, LookupError):
         problem = "is damaged or of a later format; restore it, or replace it with --accept"
         raise InputError(f"the reference {path} {problem}") from None
@@ -117,13 +120,19 @@ def against_references(
     frame: pd.DataFrame, manifest: Manifest, references: dict[str, Reference]
 ) -> Differences:
     """The old side of each case is its new row with the reference's verdict."""
-    old, missing = pd.Series(None, frame.index, dtype=object), {}
+    old = pd.Series(None, frame.index, dtype=object)
+    missing = {}
+    vanished = []
     for solver, reference in references.items():
         rows = frame[frame["solver"] == solver]
         found = [reference.verdicts.get(place) for place in places(rows, manifest)]
-        old[rows.index] = [verdict and verdict.value for verdict in found]
-        missing[solver] = len(reference.verdicts) - sum(map(bool, found))
-    versions = frame["solver"].astype(object).map({s: r.version for s, r in references.items()})
+        old[rows.index] = [None if verdict is None else verdict.value for verdict in found]
+        shared = len(found) - found.count(None)
+        missing[solver] = len(reference.verdicts) - shared
+        if reference.verdicts and not shared:
+            vanished.append(solver)
+    version_by_solver = {solver: reference.version for solver, reference in references.items()}
+    versions = frame["solver"].astype(object).map(version_by_solver)
     before = frame.assign(
         verdict=old, solver_version=versions, failed=old.isin(FAILED), wrong=old.isin(WRONG)
     )
@@ -133,5 +142,5 @@ def against_references(
         # The reference does not keep how a case failed.
         fixed=Changes(changes.fixed.cases, []),
         lost=dict(Counter(changes.lost) + Counter(missing)),
-        vanished=[s for s, r in references.items() if missing[s] == len(r.verdicts) > 0],
+        vanished=vanished,
     )

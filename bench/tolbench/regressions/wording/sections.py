@@ -14,75 +14,91 @@ from tolbench.runtime.releases import family, title_of
 Section = tuple[str, list[str]]
 
 
-def problems(c: Differences) -> list[str]:
+def problems(found: Differences) -> list[str]:
+    vanished = ", ".join(found.vanished)
     words = {
-        Regression.NEW_FAILURES: counted(c.new_failures.cases, "new failure"),
+        Regression.NEW_FAILURES: counted(found.new_failures.cases, "new failure"),
         Regression.NOTHING_SHARED: "the runs have no case in common",
-        Regression.SOLVER_VANISHED: f"no old case of {', '.join(c.vanished)} is in the new run",
+        Regression.SOLVER_VANISHED: f"no old case of {vanished} is in the new run",
         Regression.COVERAGE_LOST: "coverage was lost",
-        Regression.UNFINISHED: f"the new run is {c.new_shortfall}",
+        Regression.UNFINISHED: f"the new run is {found.new_shortfall}",
     }
-    return [words[regression] for regression in c.regressions]
+    return [words[regression] for regression in found.regressions]
 
 
-def headline(c: Differences) -> str:
-    if c.regressed:
-        return f"Regression: {'; '.join(problems(c))}"
-    if c.is_first:
+def headline(found: Differences) -> str:
+    if found.regressed:
+        return f"Regression: {'; '.join(problems(found))}"
+    if found.is_first:
         return "Nothing was compared, since there was no reference"
-    caveat = f", but {counted(sum(c.lost.values()), 'case')} went unchecked" if c.lost else ""
-    return f"No regression in {counted(c.shared, 'shared case')}{caveat}"
+    text = f"No regression in {counted(found.shared, 'shared case')}"
+    if found.lost:
+        text += f", but {counted(sum(found.lost.values()), 'case')} went unchecked"
+    return text
 
 
-def sections(c: Differences, most: int) -> list[Section]:
-    coverage = [f"{counted(c.shared, 'case')} in both runs, {c.added:,} only in the new one"]
-    coverage += [
-        f"The {side} run is {shortfall}"
-        for side, shortfall in (("old", c.old_shortfall), ("new", c.new_shortfall))
-        if shortfall
-    ]
-    coverage += [
-        f"Lost on {solver}: {counted(count, 'case')} missing from the new run or undecided there"
-        for solver, count in c.lost.items()
-    ]
-    noise = [
-        f"{counted(c.noise.cases, 'new failure')} at no more than {NOISE_FRACTION:g} of a gap that "
-        "already failed; compare --strict counts them"
-    ] * bool(c.noise.cases)
-    noise += [f"{counted(c.otherwise_changed, 'other verdict')} changed"] * bool(
-        c.otherwise_changed
-    )
+def sections(found: Differences, most: int) -> list[Section]:
+    """Those that have something to say. Each lists at most `most` cases or thresholds."""
+    moves = [_move(move) for move in found.moved]
     parts = [
-        (
-            "Changed versions",
-            [f"{title_of(family(name))}: {old} → {new}" for name, (old, new) in c.versions.items()],
-        ),
-        (f"New failures ({c.new_failures.cases:,})", _cases(c.new_failures, most)),
-        (f"Fixed, as they failed before ({c.fixed.cases:,})", _cases(c.fixed, most)),
-        (
-            f"Moved thresholds ({len(c.moved):,})",
-            _cut(list(map(_move, c.moved)), len(c.moved), most),
-        ),
-        ("Noise", noise),
-        ("Coverage", coverage),
+        ("Changed versions", _versions(found)),
+        (f"New failures ({found.new_failures.cases:,})", _cases(found.new_failures, most)),
+        (f"Fixed, as they failed before ({found.fixed.cases:,})", _cases(found.fixed, most)),
+        (f"Moved thresholds ({len(moves):,})", _cut(moves, len(moves), most)),
+        ("Noise", _noise(found)),
+        ("Coverage", _coverage(found)),
     ]
-    return [section for section in parts if section[1]]
+    return [(title, lines) for title, lines in parts if lines]
+
+
+def _versions(found: Differences) -> list[str]:
+    return [
+        f"{title_of(family(name))}: {old} → {new}" for name, (old, new) in found.versions.items()
+    ]
+
+
+def _noise(found: Differences) -> list[str]:
+    lines = []
+    if found.noise.cases:
+        lines.append(
+            f"{counted(found.noise.cases, 'new failure')} at no more than {NOISE_FRACTION:g} of a "
+            "gap that already failed; compare --strict counts them"
+        )
+    if found.otherwise_changed:
+        lines.append(f"{counted(found.otherwise_changed, 'other verdict')} changed")
+    return lines
+
+
+def _coverage(found: Differences) -> list[str]:
+    lines = [f"{counted(found.shared, 'case')} in both runs, {found.added:,} only in the new one"]
+    if found.old_shortfall:
+        lines.append(f"The old run is {found.old_shortfall}")
+    if found.new_shortfall:
+        lines.append(f"The new run is {found.new_shortfall}")
+    for solver, count in found.lost.items():
+        cases = counted(count, "case")
+        lines.append(f"Lost on {solver}: {cases} missing from the new run or undecided there")
+    return lines
 
 
 def _cases(changes: Changes, most: int) -> list[str]:
     if changes.cases and not changes.examples:
         return [f"{counted(changes.cases, 'case')}; --accept holds them to that from now on"]
-    return _cut([f"{r.case_id}: {explain(r)}" for r in changes.examples], changes.cases, most)
+    lines = [f"{record.case_id}: {explain(record)}" for record in changes.examples]
+    return _cut(lines, changes.cases, most)
 
 
 def _cut(lines: list[str], total: int, most: int) -> list[str]:
-    return lines[:most] + [f"and {total - most:,} more"] * (total > most)
+    shown = lines[:most]
+    if total > most:
+        shown.append(f"and {total - most:,} more")
+    return shown
 
 
-def _move(m: MovedThreshold) -> str:
-    symbol = "ε" if m.parameter == "eps" else "δ"
+def _move(move: MovedThreshold) -> str:
+    symbol = "ε" if move.parameter == "eps" else "δ"
     return (
-        f"{title_of(m.solver)} ({m.setting}), {m.formulation}, {m.encoding}, "
-        f"{describe_split(m.split, m.domain.at)}: "
-        f"largest failing {symbol} {short(m.old)} → {short(m.new)}"
+        f"{title_of(move.solver)} ({move.setting}), {move.formulation}, {move.encoding}, "
+        f"{describe_split(move.split, move.domain.at)}: "
+        f"largest failing {symbol} {short(move.old)} → {short(move.new)}"
     )
