@@ -9,8 +9,8 @@ import pytest
 from support import DATA, SMALL, missing, refusal, rewrite, rows, tolbench, write
 from tolbench import audit_file, publish, run_sweep, write_report
 from tolbench.output.markup import markdown_text
-from tolbench.report import content
-from tolbench.report.headlines import ranking
+from tolbench.report import failures
+from tolbench.report.wording import ranking
 from tolbench.results.frame import load_frame
 from tolbench.results.profiles import Profile
 from tolbench.results.reader import read_records
@@ -237,7 +237,7 @@ def test_solvers_are_compared_on_shared_cases_only(swept):
 
 
 def test_a_long_failure_table_says_what_it_left_out(results, monkeypatch):
-    monkeypatch.setattr(content, "MOST_LISTED", 40)
+    monkeypatch.setattr(failures, "MOST_LISTED", 40)
     page = write_report(results).read_text()
     data = json.loads(re.search(r'id="data">(.*?)</script>', page)[1])
     incorrect = rows(results / "misclassified.csv")

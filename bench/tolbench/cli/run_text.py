@@ -22,15 +22,14 @@ def print_solvers(found: list[SolverInfo]) -> None:
     rows = []
     for info in found:
         if tolerances := info.tolerances.get("default"):
-            row = f"{tolerances.row:g} {'relative' if tolerances.relative else 'absolute'}"
+            kind = "relative" if tolerances.relative else "absolute"
+            tau = f"{tolerances.row:g} {kind}"
+            integrality = f"{tolerances.integrality:g}"
             features = ", ".join(sorted(info.features))
             may_publish = "yes" if info.publishable else "no"
-            rows.append(
-                (info.name, info.version, row, f"{tolerances.integrality:g}", features, may_publish)
-            )
-    print_table(
-        ("solver", "version", "rows (τ)", "integrality", "features", "publishable"), rows, 6
-    )
+            rows.append((info.name, info.version, tau, integrality, features, may_publish))
+    headers = ("solver", "version", "rows (τ)", "integrality", "features", "publishable")
+    print_table(headers, rows, left=len(headers))
     for info in found:
         if info.unavailable:
             say(f"{info.name} is not available: {info.unavailable}")
@@ -47,7 +46,8 @@ def print_plan(manifest: Manifest) -> None:
 
 
 def print_sweep(result: SweepResult) -> None:
-    manifest, summary = result.manifest, result.summary
+    manifest = result.manifest
+    summary = result.summary
     if result.archived_to:
         say(f"Moved the earlier run to {result.archived_to}")
     if result.reused >= summary.cases:
@@ -57,28 +57,36 @@ def print_sweep(result: SweepResult) -> None:
     _print_skipped(manifest)
     if manifest.worker_restarts:
         say(f"Replaced {counted(manifest.worker_restarts, 'worker')} that died or hung.")
-    rows = []
-    for name, tally in summary.by_solver().items():
-        stated = manifest.solvers[name].tolerances
-        usual = stated.get("default") or next(iter(stated.values()))
-        counts = (f"{count:,}" for count in (tally.cases, tally.wrong, tally.unanswered))
-        rows.append((name, f"{usual.row:g}", *counts, short(tally.largest_failing_eps_over_tau)))
     say()
-    print_table(("solver", "τ", "cases", "wrong answers", "no answer", "largest failing ε/τ"), rows)
+    _print_totals(result)
     if summary.failures_above_bound:
-        above = read_records(result.folder / ABOVE_BOUND)
-        first = list(islice(above, 3))
-        total = counted(len(first) + sum(1 for _ in above), "failure")
-        say(f"\nABOVE THE DERIVED BOUND: {total}, listed in {result.folder / ABOVE_BOUND}")
-        for record in first:
-            say(f"  {record.case_id}: {explain(record)}")
+        _print_above_bound(result.folder / ABOVE_BOUND)
     if summary.example:
         say(f"\nFor example, case {summary.example.case_id}. {explain(summary.example)}")
     _print_files(result.folder)
 
 
+def _print_totals(result: SweepResult) -> None:
+    rows = []
+    for name, tally in result.summary.by_solver().items():
+        stated = result.manifest.solvers[name].tolerances
+        usual = stated.get("default") or next(iter(stated.values()))
+        counts = (f"{count:,}" for count in (tally.cases, tally.wrong, tally.unanswered))
+        rows.append((name, f"{usual.row:g}", *counts, short(tally.largest_failing_eps_over_tau)))
+    print_table(("solver", "τ", "cases", "wrong answers", "no answer", "largest failing ε/τ"), rows)
+
+
+def _print_above_bound(path: Path) -> None:
+    records = read_records(path)
+    first = list(islice(records, 3))
+    rest = sum(1 for _ in records)
+    say(f"\nABOVE THE DERIVED BOUND: {counted(len(first) + rest, 'failure')}, listed in {path}")
+    for record in first:
+        say(f"  {record.case_id}: {explain(record)}")
+
+
 def print_hunt(result: "HuntResult") -> None:
-    from tolbench.report.headlines import hunt_findings
+    from tolbench.report.wording import hunt_findings
 
     log = result.manifest.hunt
     assert log is not None
@@ -88,7 +96,7 @@ def print_hunt(result: "HuntResult") -> None:
         for f, r in zip(log.findings, result.records, strict=True)
     ]
     if rows:
-        print_table(("case", "solver", "kind", "verdict", "encoding", "found"), rows, 5)
+        print_table(("case", "solver", "kind", "verdict", "encoding", "found"), rows, left=5)
         say()
     say("\n".join(hunt_findings(log)))
     _print_files(result.folder)
@@ -99,7 +107,9 @@ def _print_skipped(manifest: Manifest) -> None:
         say(note)
     for name, reason in manifest.skipped_solvers.items():
         say(f"Skipped {name}: {reason}")
-    reasons = sum((Counter(entry.skipped) for entry in manifest.solvers.values()), Counter[str]())
+    reasons: Counter[str] = Counter()
+    for entry in manifest.solvers.values():
+        reasons += Counter(entry.skipped)
     for reason, count in reasons.most_common():
         say(f"Skipped {counted(count, 'case')}: {reason}")
 

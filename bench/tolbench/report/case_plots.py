@@ -1,12 +1,13 @@
 """Plots of the cases themselves. Each is None when the run has nothing for it to show."""
 
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from numpy.typing import NDArray
 
 from tolbench.partition.intervals import read_consequence
 from tolbench.partition.split import Split
@@ -25,7 +26,10 @@ from tolbench.results.record import split_of
 from tolbench.verdicts import NO_ANSWER, Verdict
 
 _MOST_POINTS = 60
-_SIDES = ("below a", "holds a", "above a")
+_BELOW = "below a"
+_HOLDS = "holds a"
+_ABOVE = "above a"
+_SIDES = (_BELOW, _HOLDS, _ABOVE)
 
 
 def rate_plot(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
@@ -56,31 +60,46 @@ def rate_plot(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
     return Plot("rate", "Misclassification against ε/τ", caption, figure)
 
 
+class _LogAxis(NamedTuple):
+    """One axis of the band map. Its values are base-10 exponents."""
+
+    bins: "pd.Series[float]"
+    """For each case, the centre of its cell."""
+    centres: NDArray[np.float64]
+    edges: NDArray[np.float64]
+
+
+def _log_axis(ratios: "pd.Series[float]") -> _LogAxis:
+    # Half decades are used only where a ladder has them, or the map would be striped with gaps.
+    per_decade = 2 if _fills_half_decades(ratios) else 1
+    bins = log_bins(ratios, per_decade)
+    first = round(bins.min() * per_decade)
+    last = round(bins.max() * per_decade)
+    centres = np.arange(first, last + 1) / per_decade
+    edges = np.append(centres, centres[-1] + 1 / per_decade) - 0.5 / per_decade
+    return _LogAxis(bins, centres, edges)
+
+
+def _fills_half_decades(ratios: "pd.Series[float]") -> bool:
+    bins = log_bins(ratios, 2)
+    half_decades = 2 * (bins.max() - bins.min()) + 1
+    return bool(bins.nunique() > 0.8 * half_decades)
+
+
 def band_map(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
-    rows = cases.loc[
-        cases["formulation"] == "band", ["solver", "eps", "delta", "feas_tol", "wrong"]
-    ]
+    columns = ["solver", "eps", "delta", "feas_tol", "wrong"]
+    rows = cases.loc[cases["formulation"] == "band", columns]
     if rows.empty:
         return None
-    ratios = [rows[name] / rows["feas_tol"] for name in ("eps", "delta")]
-    # Half decades only where a ladder has them, or the map would be striped with gaps.
-    steps = [2 if _fills_half_decades(ratio) else 1 for ratio in ratios]
-    across, up = (log_bins(ratio, step) for ratio, step in zip(ratios, steps, strict=True))
-    xs, ys = (
-        np.arange(round(bins.min() * step), round(bins.max() * step) + 1) / step
-        for bins, step in zip((across, up), steps, strict=True)
-    )
+    across = _log_axis(rows["eps"] / rows["feas_tol"])
+    up = _log_axis(rows["delta"] / rows["feas_tol"])
     figure, panels = small_multiples(len(solvers), 3.1, sharey=True)
     colours = colormaps["cividis"].with_extremes(bad="white")
     for axes, solver in zip(panels, solvers, strict=True):
         mine = rows["solver"] == solver
-        rates = rows["wrong"][mine].groupby([up[mine], across[mine]]).mean().unstack()
-        grid = rates.reindex(index=ys, columns=xs).to_numpy(dtype=float)
-        edges = [
-            np.append(v, v[-1] + 1 / step) - 0.5 / step
-            for v, step in zip((xs, ys), steps, strict=True)
-        ]
-        mesh = axes.pcolormesh(*edges, grid, cmap=colours, vmin=0, vmax=1)
+        rates = rows["wrong"][mine].groupby([up.bins[mine], across.bins[mine]]).mean().unstack()
+        grid = rates.reindex(index=up.centres, columns=across.centres).to_numpy(dtype=float)
+        mesh = axes.pcolormesh(across.edges, up.edges, grid, cmap=colours, vmin=0, vmax=1)
         axes.set(title=solver_label(solver), xlabel="ε / τ")
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
@@ -99,50 +118,62 @@ def band_map(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
     return Plot("band_map", "Wrong answers of band over ε and δ", caption, figure)
 
 
-def _fills_half_decades(ratios: "pd.Series[float]") -> bool:
-    bins = log_bins(ratios, 2)
-    return bool(bins.nunique() > 0.8 * (2 * (bins.max() - bins.min()) + 1))
-
-
 def confusion_plot(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
     columns = ["solver", "expected", "chosen", "status", "verdict", *SPLIT]
     rows = cases.loc[cases["model"] == "", columns]
     if rows.empty:
         return None
-    counts = rows.groupby(columns, observed=True).size()
-    tables: dict[str, Counter[tuple[str, str]]] = {solver: Counter() for solver in solvers}
-    keys: Any = counts.index
-    for (solver, expected, chosen, status, verdict, *cells), count in zip(
-        keys, counts, strict=True
-    ):
-        split, at = split_of(tuple(cells)), cells[SPLIT.index("at")]
-        got = None if verdict in NO_ANSWER else _side(split, at, chosen)
-        wanted = (_side(split, at, expected) or "any") if expected else "infeasible"
-        tables[solver][
-            wanted, got or ("infeasible" if status == "infeasible" else "no answer")
-        ] += count
+    tables = _confusion_tables(rows.groupby(columns, observed=True).size(), solvers)
     seen = {expected for table in tables.values() for expected, _ in table}
     down = [name for name in (*_SIDES, "infeasible", "any") if name in seen]
     across = [*_SIDES, "infeasible", "no answer"]
     figure, panels = small_multiples(len(solvers), 1.6 + 0.35 * len(down), sharey=True)
     for axes, solver in zip(panels, solvers, strict=True):
-        grid = np.array([[tables[solver].get((e, c), 0) for c in across] for e in down])
-        shares = grid / np.maximum(1, grid.sum(axis=1, keepdims=True))
-        axes.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
-        for (i, j), count in np.ndenumerate(grid):
-            ink = "white" if shares[i, j] > 0.55 else "black" if count else "#777777"
-            axes.text(j, i, f"{count:,}", ha="center", va="center", color=ink, fontsize=8)
+        table = tables[solver]
+        grid = np.array([[table[expected, chosen] for chosen in across] for expected in down])
+        _draw_counts(axes, grid)
         axes.set_xticks(range(len(across)), across, rotation=30, ha="right", rotation_mode="anchor")
         axes.set_yticks(range(len(down)), down)
         axes.set(title=solver_label(solver), xlabel="Chosen")
     label_left(panels, "Expected")
     caption = (
-        "Intervals are named by where they lie from the breakpoint tested. Numbers are cases, and "
+        "Intervals are named by where they lie from the breakpoint tested. "
+        "Numbers are cases, and shading is the share of the row."
     )
-    caption += "shading is the share of the row."
     if "any" in seen:
         caption += " “Any” is closed at x = a, which allows every interval there."
     return Plot("confusion", "Expected against chosen consequence", caption, figure)
+
+
+def _confusion_tables(counts: Any, solvers: list[str]) -> dict[str, Counter[tuple[str, str]]]:
+    """For each solver, its cases by the label of what was expected and of what was chosen."""
+    tables: dict[str, Counter[tuple[str, str]]] = {solver: Counter() for solver in solvers}
+    for key, count in counts.items():
+        solver, expected, chosen, status, verdict, *cells = key
+        split = split_of(tuple(cells))
+        at = cells[SPLIT.index("at")]
+        wanted = "infeasible"
+        if expected:
+            wanted = _side(split, at, expected) or "any"
+        got = None if verdict in NO_ANSWER else _side(split, at, chosen)
+        if got is None:
+            got = "infeasible" if status == "infeasible" else "no answer"
+        tables[solver][wanted, got] += count
+    return tables
+
+
+def _draw_counts(axes: Any, grid: NDArray[np.int64]) -> None:
+    """Each count, shaded by its share of its row."""
+    shares = grid / np.maximum(1, grid.sum(axis=1, keepdims=True))
+    axes.imshow(shares, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+    for (row, column), count in np.ndenumerate(grid):
+        if shares[row, column] > 0.55:
+            ink = "white"
+        elif count:
+            ink = "black"
+        else:
+            ink = "#777777"
+        axes.text(column, row, f"{count:,}", ha="center", va="center", color=ink, fontsize=8)
 
 
 def _side(split: Split, at: float, consequence: str) -> str | None:
@@ -151,4 +182,6 @@ def _side(split: Split, at: float, consequence: str) -> str | None:
     if k is None or k not in range(len(split.pieces)):
         return None
     piece = split.pieces[k]
-    return _SIDES[1 if piece.holds(at) else 0 if piece.stop <= at else 2]
+    if piece.holds(at):
+        return _HOLDS
+    return _BELOW if piece.stop <= at else _ABOVE

@@ -19,33 +19,46 @@ def drawn_case(record: Record, tolerances: Tolerances | None) -> NumberLine | No
     if record.model or record.encoding not in ENCODINGS or record.probe not in PROBES:
         return None
     try:
-        split, at = Split.checked(*record.split), record.at or 0.0
+        split = Split.checked(*record.split)
     except InputError:
         return None
-    if at not in split.breakpoints or len(around := split.around(at).intervals) < 2:
+    at = record.at or 0.0
+    if at not in split.breakpoints:
+        return None
+    around = split.around(at).intervals
+    if len(around) < 2:
         return None
     intervals = partition(record.formulation, split, record.eps or 0.0, record.delta).intervals
     stretches = [
         Stretch(
-            float(intervals[k].low),
-            float(intervals[k].high),
-            _label(split, k, at),
-            f"C{k + 1}" == record.chosen,
+            low=float(intervals[k].low),
+            high=float(intervals[k].high),
+            label=_label(split, k, at),
+            is_chosen=f"C{k + 1}" == record.chosen,
         )
         for k in around
     ]
-    # Its reach would seem to excuse a failure that tolerance does not explain.
-    reach = (
-        derived_bound(record.encoding, split, tolerances, [record.probe])
-        if tolerances and record.cause not in (Cause.NONE, Cause.BEYOND_TOLERANCE)
-        else None
-    )
     x = record.x if record.x is not None and isfinite(record.x) else None
-    return number_line(stretches, "x", x, reach if reach and isfinite(reach) else None)
+    return number_line(stretches, "x", x, _reach(record, split, tolerances))
+
+
+def _reach(record: Record, split: Split, tolerances: Tolerances | None) -> float | None:
+    """How far tolerance can move x, if that is to be drawn."""
+    # Drawing it would seem to excuse a failure that tolerance does not explain.
+    if not tolerances or record.cause in (Cause.NONE, Cause.BEYOND_TOLERANCE):
+        return None
+    bound = derived_bound(record.encoding, split, tolerances, [record.probe])
+    return bound if bound and isfinite(bound) else None
 
 
 def _label(split: Split, k: int, at: float) -> str:
     piece = split.pieces[k]
-    below, above = piece.start < at, piece.stop > at
-    sense = {(True, False): "<≤", (False, True): ">≥"}.get((below, above), "==")[piece.holds(at)]
+    extends_below = piece.start < at
+    extends_above = piece.stop > at
+    if extends_below == extends_above:
+        sense = "="
+    elif extends_below:
+        sense = "≤" if piece.holds(at) else "<"
+    else:
+        sense = "≥" if piece.holds(at) else ">"
     return f"C{k + 1}: x {sense} a"

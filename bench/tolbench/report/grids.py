@@ -9,7 +9,7 @@ import pandas as pd
 from tolbench.exact.rationals import tidy
 from tolbench.formatting import counted, listed, percent, share, short
 from tolbench.partition.safe_split import margin_on
-from tolbench.report.headlines import largest_failing
+from tolbench.report.wording import largest_failing
 from tolbench.results.files import CASES
 from tolbench.results.frame import records_of
 from tolbench.results.safe_gaps import Gain, Gaps, SafeGaps, preferred
@@ -19,32 +19,38 @@ from tolbench.verdicts import Verdict
 
 MOST_MODELS = 200
 
+Cell = tuple[str, str]
+"""A figure, and a line of small print."""
+
 
 class Grid(NamedTuple):
-    """A table with one column per solver. Each cell is a figure and a line of small print."""
+    """A table with one column per solver."""
 
     title: str
     note: str
-    rows: list[tuple[str, list[tuple[str, str]]]]
+    rows: list[tuple[str, list[Cell]]]
 
 
 def statistics_grid(frame: pd.DataFrame, statistics: list[SolverStatistics]) -> Grid:
     setups = frame[["solver", "solver_version", "setting", "feas_tol", "int_tol"]].drop_duplicates()
-    first = setups.sort_values("setting", key=lambda s: s != "default", kind="stable")
-    stated = {r.solver: r for r in records_of(frame.loc[first.drop_duplicates("solver").index])}
+    # A solver's tolerances are those of its default setting, or else of the first that it ran.
+    default_first = setups.sort_values("setting", key=lambda s: s != "default", kind="stable")
+    one_per_solver = frame.loc[default_first.drop_duplicates("solver").index]
+    stated = {record.solver: record for record in records_of(one_per_solver)}
     several = setups["setting"].nunique() > 1
 
-    def row(
-        label: str, cell: Callable[[SolverStatistics], tuple[str, str]]
-    ) -> tuple[str, list[tuple[str, str]]]:
+    def row(label: str, cell: Callable[[SolverStatistics], Cell]) -> tuple[str, list[Cell]]:
         return label, [cell(s) for s in statistics]
 
-    def tolerance(s: SolverStatistics, column: str) -> tuple[str, str]:
+    def tolerance(s: SolverStatistics, column: str) -> Cell:
         record = stated[s.solver]
-        return f"{getattr(record, column):g}", record.setting if several else ""
+        setting = record.setting if several else ""
+        return f"{getattr(record, column):g}", setting
 
-    def milliseconds(s: SolverStatistics) -> tuple[str, str]:
-        return "none" if s.median_seconds is None else f"{short(1000 * s.median_seconds)} ms", ""
+    def milliseconds(s: SolverStatistics) -> Cell:
+        if s.median_seconds is None:
+            return "none", ""
+        return f"{short(1000 * s.median_seconds)} ms", ""
 
     rows = [
         row("Version", lambda s: (stated[s.solver].solver_version, "")),
@@ -66,26 +72,34 @@ def statistics_grid(frame: pd.DataFrame, statistics: list[SolverStatistics]) -> 
     return Grid("Solvers side by side", note, rows)
 
 
-def _rate_cell(hits: int, total: int) -> tuple[str, str]:
-    return (percent(hits, total), f"{hits:,} of {total:,}") if total else ("no cases", "")
+def _rate_cell(hits: int, total: int) -> Cell:
+    if not total:
+        return "no cases", ""
+    return percent(hits, total), f"{hits:,} of {total:,}"
 
 
 def effect_grid(frame: pd.DataFrame, solvers: list[str], axis: str, usual: str) -> Grid | None:
     repeats = [name for name in frame["setting"].unique() if name != unseeded_name(name)]
-    frame = frame[~frame["setting"].isin(repeats)] if repeats else frame
+    if repeats:
+        frame = frame[~frame["setting"].isin(repeats)]
     levels = [str(level) for level in frame[axis].unique() if level]
     if len(levels) < 2:
         return None
-    reference, which = preferred(levels, usual), "Wrong answers"
+    reference = preferred(levels, usual)
+    which = "Wrong answers"
+    above_tau = frame["margin"] > frame["feas_tol"]
     # Below τ every encoding fails alike, which would only dilute the differences.
-    if axis == "encoding" and (above := frame["margin"] > frame["feas_tol"]).any():
-        frame, which = frame[above], "Wrong answers with the gap above τ"
+    if axis == "encoding" and above_tau.any():
+        frame = frame[above_tau]
+        which = "Wrong answers with the gap above τ"
 
-    def cell(level: str, effect: Effect | None) -> tuple[str, str]:
+    def cell(level: str, effect: Effect | None) -> Cell:
         if effect is None:
             return "no paired cases", ""
+        if level == reference:
+            return share(*effect.wrong), ""
         against = f"{reference}: {effect.reference.hits:,} ({percent(*effect.reference)})"
-        return share(*effect.wrong), "" if level == reference else against
+        return share(*effect.wrong), against
 
     rows = [
         (level, [cell(level, by_solver.get(solver)) for solver in solvers])
@@ -102,44 +116,60 @@ def model_grid(frame: pd.DataFrame, solvers: list[str]) -> Grid | None:
     runs = frame[frame["model"] != ""]
     rows = []
     for model, of_model in runs.groupby("model", observed=True):
-        cells = []
-        for solver in solvers:
-            mine = records_of(of_model[of_model["solver"] == solver])
-            faults = [f"{r.setting}: {r.verdict}" for r in mine if r.verdict != Verdict.CORRECT]
-            tally = f"{len(mine) - len(faults)} of {len(mine)} correct" if mine else "not run"
-            cells.append((tally, "; ".join(faults)))
+        cells = [_model_cell(of_model[of_model["solver"] == solver]) for solver in solvers]
         rows.append((str(model), cells))
+    if not rows:
+        return None
     note = "Each model file, audited under each setting."
     if len(rows) > MOST_MODELS:
         note += f" The first {MOST_MODELS} of {len(rows):,} are shown; {CASES} has all."
-    return Grid("Model files", note, rows[:MOST_MODELS]) if rows else None
+    return Grid("Model files", note, rows[:MOST_MODELS])
+
+
+def _model_cell(runs: pd.DataFrame) -> Cell:
+    records = records_of(runs)
+    if not records:
+        return "not run", ""
+    faults = [f"{r.setting}: {r.verdict}" for r in records if r.verdict != Verdict.CORRECT]
+    return f"{len(records) - len(faults)} of {len(records)} correct", "; ".join(faults)
 
 
 def answer_grid(answer: SafeGaps, solvers: list[str]) -> Grid:
-    def cell(gaps: Gaps | None) -> tuple[str, str]:
-        if gaps is None:
-            return "not run", ""
-        safe = "none" if gaps.safe == inf else short(gaps.safe) + "*" * gaps.is_measured
-        if gaps.least_tested > gaps.safe and not gaps.failing:
-            return safe, f"not tested below {short(gaps.least_tested)}"
-        return safe, f"failed at {short(gaps.failing)}" if gaps.failing else "nothing failed"
+    rows = []
+    for band in answer.bands:
+        label = f"{short(band.width)} wide, |a| = {short(band.at)}"
+        rows.append((label, [_gaps_cell(band.gaps.get(solver)) for solver in solvers]))
+    if answer.gains:
+        cells = [_gain_cell(answer.gains.get(solver)) for solver in solvers]
+        rows.append(("Best other encoding", cells))
+    return Grid("Which ε to use", _answer_note(answer, solvers), rows)
 
-    def gain(found: Gain | None) -> tuple[str, str]:
-        if found is None:
-            return "no gain", ""
-        typical, most = (short(tidy(factor, 2)) for factor in (found.typical, found.most))
-        return (
-            f"{found.encoding}: {typical}×",
-            f"up to {most}×, on {counted(found.domains, 'domain')}",
-        )
 
-    rows = [
-        (
-            f"{short(band.width)} wide, |a| = {short(band.at)}",
-            [cell(band.gaps.get(s)) for s in solvers],
-        )
-        for band in answer.bands
-    ]
+def _gaps_cell(gaps: Gaps | None) -> Cell:
+    if gaps is None:
+        return "not run", ""
+    if gaps.safe == inf:
+        safe = "none"
+    elif gaps.is_measured:
+        safe = f"{short(gaps.safe)}*"
+    else:
+        safe = short(gaps.safe)
+    if gaps.failing:
+        return safe, f"failed at {short(gaps.failing)}"
+    if gaps.least_tested > gaps.safe:
+        return safe, f"not tested below {short(gaps.least_tested)}"
+    return safe, "nothing failed"
+
+
+def _gain_cell(gain: Gain | None) -> Cell:
+    if gain is None:
+        return "no gain", ""
+    typical = short(tidy(gain.typical, 2))
+    most = short(tidy(gain.most, 2))
+    return f"{gain.encoding}: {typical}×", f"up to {most}×, on {counted(gain.domains, 'domain')}"
+
+
+def _answer_note(answer: SafeGaps, solvers: list[str]) -> str:
     note = (
         f"The safe ε, above the largest that failed, with {answer.encoding} under "
         f"{listed(answer.settings)}. It is the derived bound for the probes that ran."
@@ -148,9 +178,9 @@ def answer_grid(answer: SafeGaps, solvers: list[str]) -> Grid:
         note += " CBC gets a margin, since it can fail above that bound with staged."
     if any(band.domains > 1 for band in answer.bands):
         note += " Like domains share a row, which shows their worst."
-    if any(g.is_measured and g.safe < inf for band in answer.bands for g in band.gaps.values()):
+    all_gaps = [gaps for band in answer.bands for gaps in band.gaps.values()]
+    if any(gaps.is_measured and gaps.safe < inf for gaps in all_gaps):
         note += " * Something failed above the bound, so this is only the ε from which all passed."
     if answer.gains:
-        rows.append(("Best other encoding", [gain(answer.gains.get(s)) for s in solvers]))
         note += " The last row is how many times smaller the safe ε gets, as a geometric mean."
-    return Grid("Which ε to use", f"{note} tolbench advise answers for your own bounds.", rows)
+    return f"{note} tolbench advise answers for your own bounds."

@@ -28,12 +28,14 @@ def publish(folder: str | Path, out: str | Path, *, overwrite: bool = False) -> 
         InputError: The run is unfinished, damaged or wholly unpublishable, or `out` is taken.
         OSError: The copy cannot be written.
     """
-    run, target = StoredRun.open(folder).public(), Path(out)
+    run = StoredRun.open(folder).public()
+    target = Path(out)
     if target.resolve() == run.folder.resolve():
         raise InputError(f"{target}: the public copy needs a folder of its own")
     history = [row for row in read_history(run.folder / HISTORY) if row.publishable]
     # Read it all before anything is deleted.
-    if missing := shortfall(run.manifest, sum(1 for _ in run.records())):
+    cases = sum(1 for _ in run.records())
+    if missing := shortfall(run.manifest, cases):
         raise InputError(f"{run.folder} is {missing}")
     existing: Existing = "overwrite" if overwrite else "refuse"
     with locked(target):

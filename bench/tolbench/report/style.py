@@ -72,20 +72,20 @@ def looks(solvers: Iterable[str]) -> dict[str, dict[str, Any]]:
     The releases of one solver share its colour.
     """
     names = list(solvers)
-    families, order = (distinct([*_USUAL_ORDER, *more]) for more in (map(family, names), names))
-    siblings = {name: sorted(n for n in names if family(n) == family(name)) for name in names}
-    return {
-        name: {
-            "color": _COLOURS[families.index(family(name)) % len(_COLOURS)],
-            "marker": _MARKERS[order.index(name) % len(_MARKERS)],
-            "linestyle": _DASHES[
-                (families.index(family(name)) + siblings[name].index(name)) % len(_DASHES)
-            ],
+    family_order = distinct([*_USUAL_ORDER, *map(family, names)])
+    name_order = distinct([*_USUAL_ORDER, *names])
+    properties = {}
+    for name in names:
+        family_place = family_order.index(family(name))
+        releases = sorted(other for other in names if family(other) == family(name))
+        properties[name] = {
+            "color": _COLOURS[family_place % len(_COLOURS)],
+            "marker": _MARKERS[name_order.index(name) % len(_MARKERS)],
+            "linestyle": _DASHES[(family_place + releases.index(name)) % len(_DASHES)],
             "markerfacecolor": "none",
             "label": solver_label(name),
         }
-        for name in names
-    }
+    return properties
 
 
 def solver_label(name: str) -> str:

@@ -1,4 +1,4 @@
-"""Plots of thresholds: against the domain, against the bound, and over time."""
+"""Plots of one run's thresholds: between solvers and encodings, and against domain and bound."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,7 +6,6 @@ from math import isfinite
 from typing import Any
 
 import numpy as np
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
 from tolbench.formatting import counted
@@ -21,7 +20,6 @@ from tolbench.report.style import (
     small_multiples,
     solver_label,
 )
-from tolbench.results.history import HistoryRow
 from tolbench.results.profiles import Profile
 from tolbench.results.safe_gaps import preferred
 from tolbench.results.thresholds import Threshold
@@ -44,44 +42,45 @@ def profile_plot(
         figure, panels = small_multiples(len(profiles), 3.2, sharey=True)
     styles = looks(solvers)
     for axes, profile in zip(panels, profiles, strict=True):
-        right = 3 * max(float(profile.ratios.max()), 4.0)
-        for place, (solver, ratios) in enumerate(
-            zip(profile.solvers, profile.ratios.T, strict=True)
-        ):
-            steps = np.unique(np.round(np.append(ratios, [1.0, right]), 6))
-            shares = (ratios[:, None] <= steps * (1 + 1e-6)).mean(axis=0)
-            # Ladders have few rungs, so curves coincide. A slight offset keeps each in sight.
-            offset = 0.007 * (place - (len(profile.solvers) - 1) / 2)
-            axes.step(
-                steps,
-                shares + offset,
-                where="post",
-                markersize=5,
-                markevery=slice(0, -1),
-                **styles[solver],
-            )
-        axes.set(
-            xscale="log",
-            xlim=(0.85, right),
-            ylim=(-0.04, 1.05),
-            xlabel="Threshold / the best solver's",
-        )
-        axes.set_title(f"{literal(profile.setting)}: {counted(len(profile.ratios), 'domain')}")
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
-        axes.xaxis.set_minor_formatter(NullFormatter())
-        axes.grid(True)
+        _draw_profile(axes, profile, styles)
     label_left(panels, "Domains within that factor")
     legend_above(figure, max(panels, key=lambda axes: len(axes.lines)))
-    unsettled = sum(profile.unsettled for profile in profiles)
     caption = (
         f"A threshold is the smallest ε from which every case passed, with {profiles[0].encoding}. "
         "Higher and further left is better; curves are offset slightly where they would coincide."
     )
-    caption += (
-        f" Left out: {counted(unsettled, 'ladder')} on which a solver failed at its widest ε."
-        * bool(unsettled)
-    )
+    if unsettled := sum(profile.unsettled for profile in profiles):
+        ladders = counted(unsettled, "ladder")
+        caption += f" Left out: {ladders} on which a solver failed at its widest ε."
     return Plot(name, title, caption, figure)
+
+
+def _draw_profile(axes: Any, profile: Profile, styles: dict[str, dict[str, Any]]) -> None:
+    right = 3 * max(float(profile.ratios.max()), 4.0)
+    for place, solver in enumerate(profile.solvers):
+        ratios = profile.ratios[:, place]
+        steps = np.unique(np.round(np.append(ratios, [1.0, right]), 6))
+        shares = (ratios[:, None] <= steps * (1 + 1e-6)).mean(axis=0)
+        # Ladders have few rungs, so curves coincide. A slight offset keeps each in sight.
+        offset = 0.007 * (place - (len(profile.solvers) - 1) / 2)
+        axes.step(
+            steps,
+            shares + offset,
+            where="post",
+            markersize=5,
+            markevery=slice(0, -1),
+            **styles[solver],
+        )
+    axes.set(
+        xscale="log",
+        xlim=(0.85, right),
+        ylim=(-0.04, 1.05),
+        xlabel="Threshold / the best solver's",
+    )
+    axes.set_title(f"{literal(profile.setting)}: {counted(len(profile.ratios), 'domain')}")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.grid(True)
 
 
 def staged_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | None:
@@ -94,16 +93,18 @@ def staged_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | N
         solver: [s for s in largest[solver, "staged"] if s in largest[solver, "hull"]]
         for solver in solvers
     }
-    if not (shown := [solver for solver in solvers if pairs[solver]]):
+    shown = [solver for solver in solvers if pairs[solver]]
+    if not shown:
         return None
     figure, panels = small_multiples(len(shown), 3.1, sharex=True, sharey=True)
     for axes, (solver, look) in zip(panels, looks(shown).items(), strict=True):
         widths = [split.upper - split.lower for split in pairs[solver]]
-        hull, staged = ([largest[solver, e][s] for s in pairs[solver]] for e in ("hull", "staged"))
+        hull = [largest[solver, "hull"][split] for split in pairs[solver]]
+        staged = [largest[solver, "staged"][split] for split in pairs[solver]]
         axes.vlines(widths, staged, hull, color="#cccccc", linewidth=1)
         for name, gaps, fill in (("hull", hull, "white"), ("staged", staged, look["color"])):
-            style = {"linestyle": "none", "markerfacecolor": fill, "label": name}
-            axes.plot(widths, gaps, **look | style)
+            style = look | {"linestyle": "none", "markerfacecolor": fill, "label": name}
+            axes.plot(widths, gaps, **style)
         axes.set(
             title=solver_label(solver), xscale="log", yscale="log", xlabel="Domain width U − L"
         )
@@ -117,7 +118,8 @@ def staged_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | N
 
 
 def domain_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | None:
-    if not (rows := _failing_ladders(thresholds)):
+    rows = _failing_ladders(thresholds)
+    if not rows:
         return None
     encoding = preferred([t.encoding for t in rows], "hull")
     rows = [t for t in rows if t.encoding == encoding]
@@ -132,9 +134,10 @@ def domain_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | N
             if t.solver == solver:
                 place = t.upper - t.lower, abs(t.at)
                 largest[place] = max(largest.get(place, 0.0), t.largest_failing or 0.0)
-        for i, axes in enumerate((by_width, by_at)):
-            style: dict[str, Any] = look | {"linestyle": "none", "markersize": 6}
-            axes.plot([place[i] for place in largest], list(largest.values()), **style)
+        style: dict[str, Any] = look | {"linestyle": "none", "markersize": 6}
+        gaps = list(largest.values())
+        by_width.plot([width for width, _ in largest], gaps, **style)
+        by_at.plot([at for _, at in largest], gaps, **style)
     by_width.set(
         xscale="log", yscale="log", xlabel="Domain width U − L", ylabel="Largest failing ε"
     )
@@ -149,22 +152,22 @@ def domain_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | N
 
 
 def bound_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | None:
-    points = [
-        (t.solver, t.bound, t.largest_failing)
-        for t in thresholds
-        if t.bound and isfinite(t.bound) and t.largest_failing and not t.integer
-    ]
+    points: dict[str, set[tuple[float, float]]] = defaultdict(set)
+    for t in thresholds:
+        if t.bound and isfinite(t.bound) and t.largest_failing and not t.integer:
+            points[t.solver].add((t.bound, t.largest_failing))
     if not points:
         return None
     figure = new_figure(6.2, 4.2)
     axes = figure.add_subplot(xscale="log", yscale="log")
-    low = min(min(point[1:]) for point in points) / 3
-    high = max(max(point[1:]) for point in points) * 3
+    all_points = [point for of_solver in points.values() for point in of_solver]
+    low = min(map(min, all_points)) / 3
+    high = max(map(max, all_points)) * 3
     axes.fill_between([low, high], [low, high], high, color="#f3f3f3", zorder=0)
     axes.plot([low, high], [low, high], color="#444444", linewidth=1)
     axes.text(0.03, 0.95, "Failure above the bound", transform=axes.transAxes, color="#444444")
     for solver, look in looks(solvers).items():
-        mine = sorted({point[1:] for point in points if point[0] == solver})
+        mine = sorted(points[solver])
         style: dict[str, Any] = look | {"linestyle": "none", "markersize": 5, "alpha": 0.8}
         axes.plot([bound for bound, _ in mine], [failing for _, failing in mine], **style)
     axes.set(xlabel="Derived bound", ylabel="Largest failing gap")
@@ -176,50 +179,3 @@ def bound_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | No
         "A solver that keeps to its stated tolerances stays below the diagonal."
     )
     return Plot("bound", "Measured threshold against derived bound", caption, figure)
-
-
-def history_plot(history: Sequence[HistoryRow]) -> Plot | None:
-    if not history:
-        return None
-    encoding = preferred([row.encoding for row in history], "hull")
-    setting = preferred([row.setting for row in history if row.encoding == encoding], "default")
-    suite = history[-1].suite
-    rows = [r for r in history if (r.suite, r.setting, r.encoding) == (suite, setting, encoding)]
-    if not (rows := sorted(rows, key=lambda row: row.date)):
-        return None
-    solvers = looks(dict.fromkeys(row.solver for row in rows))
-    figure = new_figure(7, 0.8 + 1.5 * len(solvers))
-    panels = figure.subplots(len(solvers), 1, sharex=True, sharey=True, squeeze=False)[:, 0]
-    dates: Any = date2num
-    for axes, (solver, look) in zip(panels, solvers.items(), strict=True):
-        mine = [row for row in rows if row.solver == solver]
-        days = [dates(row.date) for row in mine]
-        worst = [row.largest_failing_eps_over_tau for row in mine]
-        typical = [row.median_failing_eps_over_tau for row in mine]
-        axes.plot(
-            days,
-            worst,
-            **look | {"linestyle": "-", "markerfacecolor": look["color"], "label": "Worst domain"},
-        )
-        axes.plot(days, typical, **look | {"linestyle": ":", "label": "Median domain"})
-        for i, row in enumerate(mine):
-            if i == 0 or row.solver_version != mine[i - 1].solver_version:
-                axes.axvline(days[i], color="#999999", linewidth=0.8)
-                label = f" {literal(row.solver_version)}"
-                axes.text(days[i], 0.04, label, transform=axes.get_xaxis_transform(), fontsize=8)
-        axes.set_yscale("symlog", linthresh=1)
-        axes.set_title(solver_label(solver), loc="left")
-        axes.grid(True, axis="y")
-    first, last = dates(rows[0].date), dates(rows[-1].date)
-    span = max(last - first, 4)
-    top = 10 * max(1.0, *(row.largest_failing_eps_over_tau for row in rows))
-    panels[-1].set(xlim=(first - span / 20, last + span / 4), ylim=(0, top))
-    panels[-1].yaxis.get_major_locator().set_params(numticks=5)
-    locator_type: Any = AutoDateLocator
-    formatter_type: Any = ConciseDateFormatter
-    panels[-1].xaxis.set_major_locator(locator := locator_type(minticks=3, maxticks=8))
-    panels[-1].xaxis.set_major_formatter(formatter_type(locator))
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
-    figure.supylabel("Largest failing ε / τ", fontsize=9.5)
-    caption = f"gap with {encoding} under {setting}. A line marks each new solver version."
-    return Plot("history", "Thresholds over time", caption, figure)

@@ -1,0 +1,113 @@
+"""The failures that a report shows: its distinct findings, and its searchable table."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from tolbench.output.number_line import NumberLine
+from tolbench.report.drawn_case import drawn_case
+from tolbench.report.wording import counts_by_solver
+from tolbench.results.failure_groups import FailureGroup, group_failures
+from tolbench.results.frame import margin_over_tau, records_of
+from tolbench.results.manifest import Manifest
+from tolbench.results.record import Record
+from tolbench.results.wording import explain, name_failure
+from tolbench.runtime.releases import title_of
+from tolbench.verdicts import Cause, Verdict
+
+MOST_LISTED = 3000
+_ANY_SOLVER = -1
+
+
+class Failure(NamedTuple):
+    """One row of the searchable table."""
+
+    case_id: str
+    solver: str
+    setting: str
+    verdict: str
+    cause: str
+    shape: str
+    gap_over_tau: float | None
+    above_bound: bool
+    explanation: str
+
+
+class Finding(NamedTuple):
+    """A group of like failures, shown by its simplest case."""
+
+    title: str
+    counts: str
+    above_bound: bool
+    explanation: str
+    case_id: str
+    line: NumberLine | None
+
+
+def distinct_failures(frame: pd.DataFrame) -> list[FailureGroup]:
+    """What tolerance explains is one finding on every solver. The rest is each solver's own."""
+    rows = frame[frame["failed"]]
+    is_own = rows["cause"].isin([Cause.BEYOND_TOLERANCE.value, ""]) | rows["above_bound"]
+    rows = rows.assign(whose=rows["solver"].cat.codes.where(is_own, _ANY_SOLVER))
+    return group_failures(rows, ["whose", "verdict", "cause", "above_bound", "model"])
+
+
+def finding_of(group: FailureGroup, manifest: Manifest) -> Finding:
+    example = group.example
+    return Finding(
+        title=name_failure(example),
+        counts=counts_by_solver(group.counts),
+        above_bound=group.above_bound,
+        explanation=explain(example),
+        case_id=example.case_id,
+        line=drawn_case(example, manifest.tolerances_for(example.solver, example.setting)),
+    )
+
+
+def clearest(groups: list[FailureGroup], findings: list[Finding]) -> Finding | None:
+    """The drawn finding that best shows the problem: a wrong consequence through integrality.
+
+    `findings` are those of the first few `groups`.
+    """
+
+    def obscurity(place: int) -> tuple[bool, bool]:
+        example = groups[place].example
+        return example.verdict != Verdict.MISCLASSIFIED, example.cause != Cause.INTEGRALITY
+
+    drawn = [place for place, finding in enumerate(findings) if finding.line]
+    if not drawn:
+        return None
+    return findings[min(drawn, key=obscurity)]
+
+
+def failure_table(rows: pd.DataFrame) -> list[Failure]:
+    """The widest gaps of each solver, verdict and cause in turn, so that no kind is crowded out."""
+    ranks = rows[["solver", "verdict", "cause", "above_bound", "failed"]].assign(
+        width=margin_over_tau(rows)
+    )
+    kinds = ranks.groupby(["solver", "verdict", "cause"], observed=True)
+    ranks["turn"] = kinds["width"].rank(method="first", ascending=False)
+    chosen = ranks.sort_values(["above_bound", "turn"], ascending=[False, True]).head(MOST_LISTED)
+    chosen = chosen.sort_values(["above_bound", "failed", "width"], ascending=False, kind="stable")
+    records = records_of(rows.loc[chosen.index])
+    return [
+        _failure(record, above_bound=bool(above))
+        for record, above in zip(records, chosen["above_bound"], strict=True)
+    ]
+
+
+def _failure(record: Record, *, above_bound: bool) -> Failure:
+    gap_over_tau = None
+    if record.formulation in ("gap", "band"):
+        gap_over_tau = float(f"{record.margin / record.feas_tol:.3g}")
+    return Failure(
+        case_id=record.case_id,
+        solver=title_of(record.solver),
+        setting=record.setting,
+        verdict=record.verdict,
+        cause=record.cause,
+        shape=record.model or f"{record.formulation}, {record.encoding}, {record.probe}",
+        gap_over_tau=gap_over_tau,
+        above_bound=above_bound,
+        explanation=explain(record),
+    )
