@@ -26,7 +26,8 @@ class _Refusal(click.ClickException):
 @contextmanager
 def _warnings_as_notes() -> Iterator[None]:
     """Each of our own is said once, and without the source line that Python would add."""
-    usual, said = warnings.showwarning, set()
+    usual = warnings.showwarning
+    said = set()
 
     def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
         if category is not ReadingWarning:
@@ -70,8 +71,9 @@ class _Commands(click.Group):
 
     @staticmethod
     def _hint(ctx: click.Context) -> str:
-        resumes = ctx.invoked_subcommand in ("sweep", "nightly")
-        return ". Finished batches are kept, and the same command resumes." if resumes else ""
+        if ctx.invoked_subcommand in ("sweep", "nightly"):
+            return ". Finished batches are kept, and the same command resumes."
+        return ""
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

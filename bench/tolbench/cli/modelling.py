@@ -50,6 +50,7 @@ from tolbench.cli import options
 @click.option("--probe", "probes", multiple=True, metavar="NAME", help="Use only this probe [all].")
 @options.as_json
 def advise(
+    *,
     lower: float,
     at: tuple[float, ...],
     upper: float,
@@ -130,7 +131,14 @@ def audit(file: str, fail_on: str, junit: str | None, as_json: bool, **keywords:
 
     Exits 1 for an answer that is proven wrong.
     """
-    _judge(tolbench.audit_file, [file], keywords, junit, as_json, fail_on == "exposed")
+    _judge(
+        tolbench.audit_file,
+        [file],
+        keywords,
+        junit=junit,
+        as_json=as_json,
+        fails_if_exposed=fail_on == "exposed",
+    )
 
 
 @click.command()
@@ -155,17 +163,19 @@ def check(model: str, solution: str, junit: str | None, as_json: bool, **keyword
     SOLUTION is a file of Gurobi, HiGHS, SCIP, CPLEX, CBC, GLPK or MIPLIB, or a CSV of names and
     values. Exits 1 if it is proven wrong.
     """
-    _judge(tolbench.check_solution, [model, solution], keywords, junit, as_json)
+    _judge(tolbench.check_solution, [model, solution], keywords, junit=junit, as_json=as_json)
 
 
 def _judge(
     function: Callable[..., "tolbench.Audit"],
     files: list[str],
     keywords: dict[str, Any],
+    *,
     junit: str | None,
     as_json: bool,
     fails_if_exposed: bool = False,
 ) -> None:
+    """Run an audit or a check, show its result, and exit with its status."""
     from tolbench.audit.wording.junit import junit_xml
     from tolbench.audit.wording.text import audit_text
     from tolbench.cli.terminal import print_json, progress_bar, say, terminal_width
@@ -180,8 +190,12 @@ def _judge(
     if as_json:
         print_json(result)
     else:
-        say(audit_text(result, keywords["fix"] is not None, terminal_width()))
-    sys.exit(int(result.verdict == "wrong" or (fails_if_exposed and result.exposure == "exposed")))
+        wanted_a_fix = keywords["fix"] is not None
+        say(audit_text(result, wanted_a_fix, terminal_width()))
+    is_wrong = result.verdict == "wrong"
+    is_exposed = result.exposure == "exposed"
+    fails = is_wrong or (fails_if_exposed and is_exposed)
+    sys.exit(1 if fails else 0)
 
 
 COMMANDS = (advise, audit, check)

@@ -28,4 +28,8 @@ overwrite = click.option(
 def existing(archive: bool, overwrite: bool) -> Literal["refuse", "archive", "overwrite"]:
     if archive and overwrite:
         raise click.UsageError("give only one of --archive and --overwrite")
-    return "archive" if archive else "overwrite" if overwrite else "refuse"
+    if archive:
+        return "archive"
+    if overwrite:
+        return "overwrite"
+    return "refuse"

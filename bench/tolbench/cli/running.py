@@ -33,6 +33,7 @@ def solvers() -> None:
 @options.overwrite
 @options.keep
 def sweep(
+    *,
     suite: str,
     out: str,
     solvers: tuple[str, ...],
@@ -92,6 +93,7 @@ def sweep(
 @options.archive
 @options.overwrite
 def hunt(
+    *,
     out: str,
     solvers: tuple[str, ...],
     seed: int,
@@ -147,15 +149,21 @@ def nightly(**keywords: Any) -> None:
     from tolbench.regressions.wording.text import night_text
 
     with progress_bar("Solving") as progress:
-        r = tolbench.run_nightly(**keywords, progress=progress)
-    print_sweep(r.sweep)
+        result = tolbench.run_nightly(**keywords, progress=progress)
+    print_sweep(result.sweep)
     say()
-    print_hunt(r.hunt)
-    night = Night(r.comparison, r.accepted, r.recorded, r.reproducers, r.history_missing)
+    print_hunt(result.hunt)
+    night = Night(
+        changes=result.comparison,
+        accepted=result.accepted,
+        recorded=result.recorded,
+        reproducers=result.reproducers,
+        history_missing=result.history_missing,
+    )
     say(f"\n{night_text(night)}")
-    if r.history_missing and os.environ.get("GITHUB_ACTIONS"):
+    if result.history_missing and os.environ.get("GITHUB_ACTIONS"):
         say("::warning title=tolbench::No history.csv was found, so the history starts anew.")
-    sys.exit(int(r.regressed))
+    sys.exit(1 if result.regressed else 0)
 
 
 COMMANDS = (solvers, sweep, hunt, nightly)

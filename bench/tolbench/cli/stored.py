@@ -51,7 +51,7 @@ def publish(folder: str, out: str, overwrite: bool) -> None:
     help="Compare only the solver A in OLD with B in NEW, such as highs@1.14.0 highs.",
 )
 def compare(
-    old: str, new: str, strict: bool, markdown: str | None, releases: tuple[str, str] | None
+    *, old: str, new: str, strict: bool, markdown: str | None, releases: tuple[str, str] | None
 ) -> None:
     """Compare two runs case by case, and exit 1 on a regression.
 
@@ -63,11 +63,14 @@ def compare(
     if markdown and Path(markdown).suffix.lower() in (".csv", ".json"):
         raise tolbench.InputError(f"--markdown would overwrite {markdown}; name a .md file")
     comparison = tolbench.compare_runs(old, new, strict=strict, releases=releases)
-    say((comparison_markdown if markdown == "-" else comparison_text)(comparison))
-    if markdown and markdown != "-":
-        # Written in place, because a CI job's summary file must stay the same file.
-        Path(markdown).write_text(comparison_markdown(comparison), encoding="utf-8")
-    sys.exit(int(comparison.regressed))
+    if markdown == "-":
+        say(comparison_markdown(comparison))
+    else:
+        say(comparison_text(comparison))
+        if markdown:
+            # It is written in place, because a CI job's summary file must stay the same file.
+            Path(markdown).write_text(comparison_markdown(comparison), encoding="utf-8")
+    sys.exit(1 if comparison.regressed else 0)
 
 
 @click.command()
