@@ -2,7 +2,9 @@ import shutil
 
 import pytest
 
-from support import tolbench, write
+from support import missing, tolbench, write
+
+pytest.register_assert_rewrite("browsing")
 
 MIXED = """
 settings = ["default", { name = "<script>oops()</script>", seed = 1 }, { name = "=1+1", seed = 2 }]
@@ -20,6 +22,7 @@ formulations = ["gap"]
 encodings = ["two-binary", "indicator"]
 probes = ["pinned", "pulled"]
 """
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
 @pytest.fixture(scope="session")
@@ -34,3 +37,14 @@ def swept(tmp_path_factory):
 def results(swept, tmp_path):
     """A copy of that run, for a test to change."""
     return shutil.copytree(swept[0], tmp_path / "results")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = shutil.which("chromium") or shutil.which("google-chrome")
+    if path is None:
+        missing("neither chromium nor google-chrome is on PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=[*QUIET, "--disable-quic"])

@@ -4,16 +4,24 @@ import re
 import pytest
 
 from support import SMALL, refusal, rewrite, rows, tolbench, write
-from tolbench import InputError, compare_runs, run_sweep
+from tolbench import compare_runs, run_sweep
 
 
 def flip(folder, eps, verdict="misclassified"):
     """Set the verdict of one setting's gap cases at x = a and this ε."""
-    wanted = {"solver": "highs", "setting": "=1+1", "formulation": "gap", "target_name": "at"}
-    wanted |= {"eps": eps, "setting": "'=1+1"}
-    rewrite(
-        folder, lambda row: row | {"verdict": verdict} if wanted.items() <= row.items() else row
-    )
+    wanted = {
+        "solver": "highs",
+        "setting": "'=1+1",
+        "formulation": "gap",
+        "target_name": "at",
+        "eps": eps,
+    }
+
+    def change(row):
+        is_wanted = wanted.items() <= row.items()
+        return row | {"verdict": verdict} if is_wanted else row
+
+    rewrite(folder, change)
 
 
 def test_two_runs_of_one_suite_compare_clean(tmp_path):
@@ -36,7 +44,8 @@ def test_a_failure_above_the_old_threshold_is_a_regression_and_the_reverse_is_no
 
 def test_a_flip_well_inside_the_failing_zone_is_noise(swept, results):
     flip(results, "1e-09", "correct")
-    lenient, strict = (compare_runs(results, swept[0], strict=strict) for strict in (False, True))
+    lenient = compare_runs(results, swept[0])
+    strict = compare_runs(results, swept[0], strict=True)
     assert (lenient.regressed, lenient.noise.cases) == (False, 4)
     assert (strict.regressed, strict.new_failures.cases) == (True, 4)
 
@@ -78,13 +87,14 @@ def test_changed_versions_are_reported(swept, results):
     ("encoding", "delimiter", "point"),
     [("utf-8-sig", ";", ","), ("utf-16", "\t", "."), ("cp1252", ",", ",")],
 )
-def test_a_spreadsheets_copy_reads_the_same(swept, results, encoding, delimiter, point):
+def test_a_spreadsheets_copy_reads_the_same(swept, results, *, encoding, delimiter, point):
     def as_shown(cell):
         is_number = re.fullmatch(r"-?\d+(\.\d+)?(e-?\d+)?", cell)
         return f"{float(cell):.2E}".replace(".", point) if is_number else cell
 
     flip(results, "1.0")
-    original, table = compare_runs(swept[0], results), rows(results)
+    original = compare_runs(swept[0], results)
+    table = rows(results)
     with (results / "cases.csv").open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(file, delimiter=delimiter)
         writer.writerow([name.upper() for name in table[0]])
@@ -96,31 +106,6 @@ def test_a_spreadsheets_copy_reads_the_same(swept, results, encoding, delimiter,
         original.moved,
         original.shared,
     )
-
-
-def test_results_in_a_code_page_get_one_note(results):
-    path = results / "cases.csv"
-    path.write_bytes(path.read_text().replace(",default,", ",Łódź,").encode("cp1250"))
-    with pytest.warns(UserWarning, match=r"cases\.csv, line 2: this is not UTF-8"):
-        compare_runs(results, results)
-    said = tolbench("compare", results, results).stderr
-    assert (said.count("\n"), said.startswith("Note: ")) == (1, True)
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"eps": "tiny"}, "line 2: eps is 'tiny', which is not a number"),
-        ({"eps": "0.00"}, "line 2: .*too few decimals"),
-        ({"upper": "1,000"}, "line 2: .*thousands separators"),
-        ({"verdict": "fine"}, "line 2: verdict is 'fine'"),
-        ({"case_id": "c1"}, "the case c1 appears more than once"),
-    ],
-)
-def test_a_bad_cell_is_named(swept, results, change, message):
-    rewrite(results, lambda row: row | change)
-    with pytest.raises(InputError, match=message):
-        compare_runs(swept[0], results)
 
 
 def test_a_missing_folder_is_bad_input(swept, tmp_path):

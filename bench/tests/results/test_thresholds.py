@@ -33,7 +33,7 @@ def ladder(pattern, **fields):
         ("xxxxx", 1e-1, None, True, False, 2),
     ],
 )
-def test_a_ladder(pattern, largest, passes_from, monotone, bracketed, above):
+def test_a_ladder(*, pattern, largest, passes_from, monotone, bracketed, above):
     (t,) = thresholds(*reversed(ladder(pattern)))
     assert (t.largest_failing, t.passes_from, t.monotone) == (largest, passes_from, monotone)
     assert (t.bracketed, t.failures_above_bound) == (bracketed, above)
