@@ -16,7 +16,13 @@ from tolbench_solvers import Row
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
 
+# These are HiGHS's codes.
 _ROW_WISE = 2
+_MINIMISE = 1
+_DUAL_SIMPLEX = 1
+_PRIMAL_SIMPLEX = 4
+_BASIS_STATUS_COUNT = 5
+
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -83,15 +89,28 @@ class Simplex:
         import highspy
 
         library: Any = highspy
-        self._library, self._highs = library, library.Highs()
+        self._library = library
+        self._highs = library.Highs()
         library.Highs.resetGlobalScheduler(True)
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         starts = np.searchsorted(matrix.rows, np.arange(matrix.height)).astype(np.int32)
+        offset = 0.0
+        all_continuous = np.zeros(matrix.width, np.int32)
         status = self._highs.passModel(
-            *(matrix.width, matrix.height, len(matrix.values), _ROW_WISE, 1, 0.0),
-            *(costs, *bounds, *sides),
-            *(starts, matrix.columns, matrix.values, np.zeros(matrix.width, np.int32)),
+            matrix.width,
+            matrix.height,
+            len(matrix.values),
+            _ROW_WISE,
+            _MINIMISE,
+            offset,
+            costs,
+            *bounds,
+            *sides,
+            starts,
+            matrix.columns,
+            matrix.values,
+            all_continuous,
         )
         self._loaded = status != library.HighsStatus.kError
 
@@ -101,7 +120,7 @@ class Simplex:
         # Its clock runs on from one solve to the next.
         highs.setOptionValue("time_limit", highs.getRunTime() + seconds_until(deadline))
         highs.setOptionValue("presolve", "on" if presolve else "off")
-        highs.setOptionValue("simplex_strategy", 4 if primal else 1)
+        highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
         if self._loaded:
             highs.run()
         seconds_until(deadline)
@@ -115,7 +134,7 @@ class Simplex:
 
     def start_from(self, basis: Basis) -> None:
         native = self._library.HighsBasis()
-        statuses = list(map(self._library.HighsBasisStatus, range(5)))
+        statuses = list(map(self._library.HighsBasisStatus, range(_BASIS_STATUS_COUNT)))
         native.col_status = [statuses[place] for place in basis.columns]
         native.row_status = [statuses[place] for place in basis.rows]
         self._highs.setBasis(native)
