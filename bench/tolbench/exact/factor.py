@@ -26,7 +26,8 @@ class Factors:
 
     def __init__(self, rows: dict[int, dict[int, mpq]], deadline: float) -> None:
         self._steps: list[_Step] = []
-        self._rows, self._deadline = rows, deadline
+        self._rows = rows
+        self._deadline = deadline
         self._columns: dict[int, set[int]] = defaultdict(set)
         for i, row in rows.items():
             for j in row:
@@ -41,19 +42,24 @@ class Factors:
     def _next_pivot(self) -> tuple[int, int] | None:
         rows = self._rows
         while self._short_rows:
-            if len(rows.get(i := self._short_rows.pop(), ())) == 1:
+            i = self._short_rows.pop()
+            if len(rows.get(i, ())) == 1:
                 return i, next(iter(rows[i]))
         while self._queue:
             count, j = heappop(self._queue)
-            if count and len(members := self._columns.get(j, ())) == count:
+            members = self._columns.get(j, ())
+            # An entry of the queue is out of date if its column has changed since.
+            if count and len(members) == count:
                 if count > 1:
                     seconds_until(self._deadline)
                 return min(members, key=lambda i: len(rows[i])), j
         return None
 
     def _eliminate(self, i: int, j: int) -> None:
-        rest, columns = self._rows.pop(i), self._columns
-        pivot, eliminated = rest.pop(j), []
+        columns = self._columns
+        rest = self._rows.pop(i)
+        pivot = rest.pop(j)
+        eliminated = []
         for other in columns.pop(j) - {i}:
             row = self._rows[other]
             times = row.pop(j) / pivot
@@ -74,7 +80,8 @@ class Factors:
 
     def solve(self, sides: Mapping[int, mpq]) -> dict[int, mpq]:
         """x with A x = `sides`, by column."""
-        sides, x = dict(sides), dict[int, mpq]()
+        sides = dict(sides)
+        x: dict[int, mpq] = {}
         for i, _, _, _, eliminated in self._steps:
             if side := sides[i]:
                 for other, times in eliminated:
@@ -89,7 +96,8 @@ class Factors:
 
     def solve_transposed(self, costs: Mapping[int, mpq]) -> dict[int, mpq]:
         """y with y A = `costs`, by row."""
-        costs, y = dict(costs), dict[int, mpq]()
+        costs = dict(costs)
+        y: dict[int, mpq] = {}
         for i, j, pivot, rest, _ in self._steps:
             y[i] = value = costs[j] / pivot
             if value:

@@ -26,24 +26,34 @@ class Folded:
     """`lp` is what remains. If the folding alone shows infeasibility, `conflict` proves it."""
 
     def __init__(self, whole: Lp) -> None:
-        self._whole, self._lower, self._upper = whole, list(whole.lower), list(whole.upper)
+        self._whole = whole
+        self._lower = list(whole.lower)
+        self._upper = list(whole.upper)
         self._tightenings: list[_Tightening] = []
         self.conflict: list[mpq] | None = None
         rows = dict(enumerate(whole.rows))
         if any(low > high for low, high in zip(whole.lower, whole.upper, strict=True)):
             self.conflict = [ZERO] * len(rows)
         self._fixed = [low == high for low, high in zip(whole.lower, whole.upper, strict=True)]
-        for _ in range(_MOST_PASSES):
-            before = sum(self._fixed)
-            rows = {i: kept for i, row in rows.items() if (kept := self._fold(i, row))}
-            if sum(self._fixed) == before:
-                break
+        rows = self._fold_repeatedly(rows)
         self._rows = list(rows)
         used = {j for row in rows.values() for j in row.columns}
         self._columns = [j for j, fixed in enumerate(self._fixed) if not fixed or j in used]
-        place = dict(zip(self._columns, range(len(self._columns)), strict=True))
-        self.lp = Lp(
-            costs=[whole.costs[j] for j in self._columns],
+        self.lp = self._remaining_lp(rows)
+
+    def _fold_repeatedly(self, rows: dict[int, Row[mpq]]) -> dict[int, Row[mpq]]:
+        """The rows that remain. A pass that fixes a column may let the next one fold more."""
+        for _ in range(_MOST_PASSES):
+            fixed_before = sum(self._fixed)
+            rows = {i: kept for i, row in rows.items() if (kept := self._fold(i, row))}
+            if sum(self._fixed) == fixed_before:
+                break
+        return rows
+
+    def _remaining_lp(self, rows: dict[int, Row[mpq]]) -> Lp:
+        place = {j: position for position, j in enumerate(self._columns)}
+        return Lp(
+            costs=[self._whole.costs[j] for j in self._columns],
             lower=[self._lower[j] for j in self._columns],
             upper=[self._upper[j] for j in self._columns],
             rows=[
@@ -59,30 +69,39 @@ class Folded:
         _, columns, coefficients, lower, upper = row
         fixed = self._fixed
         if any(map(fixed.__getitem__, columns)) or not all(coefficients):
-            terms, constant = {}, ZERO
+            terms = {}
+            constant = ZERO
             for j, a in zip(columns, coefficients, strict=True):
                 if fixed[j]:
                     constant += a * mpq(self._lower[j])
                 elif a:
                     terms[j] = a
-            lower, upper = moved(lower, -constant), moved(upper, -constant)
+            lower = moved(lower, -constant)
+            upper = moved(upper, -constant)
             row = Row("", tuple(terms), tuple(terms.values()), lower, upper)
         if lower > upper:
             self._record_conflict(index, ZERO)
         elif len(row.columns) > 1:
             return row
         elif row.columns:
-            self._tighten(index, row.columns[0], row.coefficients[0], lower, upper)
+            self._tighten(index, row)
         elif not lower <= 0 <= upper:
             self._record_conflict(index, ONE if lower > 0 else -ONE)
         return None
 
-    def _tighten(self, index: int, j: int, a: mpq, lower: Bound, upper: Bound) -> None:
-        low, high = (
-            (_over(lower, a), _over(upper, a)) if a > 0 else (_over(upper, a), _over(lower, a))
-        )
-        if low > self._upper[j] or high < self._lower[j]:
-            self._record_conflict(index, 1 / a if low > self._upper[j] else -1 / a)
+    def _tighten(self, index: int, row: Row[mpq]) -> None:
+        """Turn a row with one entry into bounds on its column."""
+        j = row.columns[0]
+        a = row.coefficients[0]
+        low = _divided(row.lower, a)
+        high = _divided(row.upper, a)
+        if a < 0:
+            low, high = high, low
+        if low > self._upper[j]:
+            self._record_conflict(index, 1 / a)
+            return
+        if high < self._lower[j]:
+            self._record_conflict(index, -1 / a)
             return
         if low > self._lower[j]:
             self._lower[j] = low
@@ -96,6 +115,7 @@ class Folded:
         self.conflict = self._with_folded_rows({index: multiplier}, with_costs=False)
 
     def point(self, values: Sequence[mpq], is_ray: bool = False) -> list[mpq]:
+        """A point or ray of `lp`, as one of the whole LP. A ray leaves fixed columns alone."""
         point = [
             mpq(low) if fixed and not is_ray else ZERO
             for low, fixed in zip(self._lower, self._fixed, strict=True)
@@ -105,21 +125,25 @@ class Folded:
         return point
 
     def multipliers(self, values: Sequence[mpq], with_costs: bool) -> list[mpq]:
+        """Multipliers of `lp`, as those of the whole LP. A proof of infeasibility has no costs."""
         return self._with_folded_rows(dict(zip(self._rows, values, strict=True)), with_costs)
 
     def _with_folded_rows(self, given: dict[int, mpq], with_costs: bool) -> list[mpq]:
-        """A reduced cost that leans on a bound moves to the row that gave that bound."""
+        """The reduced cost of a column at a bound moves to the row that gave that bound."""
         whole = self._whole if with_costs else self._whole._replace(costs=[ZERO] * len(self._lower))
         multipliers = [given.get(i, ZERO) for i in range(len(whole.rows))]
         costs = reduced_costs(whole, multipliers)
         for index, column, coefficient, is_lower in reversed(self._tightenings):
             if costs[column] and (costs[column] > 0) == is_lower:
-                y, row = costs[column] / coefficient, whole.rows[index]
+                y = costs[column] / coefficient
+                row = whole.rows[index]
                 multipliers[index] += y
                 for j, a in zip(row.columns, row.coefficients, strict=True):
                     costs[j] -= y * a
         return multipliers
 
 
-def _over(side: Bound, a: mpq) -> Bound:
-    return (inf if (side > 0) == (a > 0) else -inf) if abs(side) == inf else mpq(side) / a
+def _divided(side: Bound, a: mpq) -> Bound:
+    if abs(side) != inf:
+        return mpq(side) / a
+    return inf if (side > 0) == (a > 0) else -inf

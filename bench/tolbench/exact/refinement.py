@@ -20,8 +20,35 @@ from tolbench.exact.simplex import Basis, Floats, Matrix, Place, Simplex, double
 _MOST_ROUNDS = 12
 _SCALING_PASSES = 4
 _WELL_SCALED = 2.0**20
+"""A matrix whose entries are all within this factor of 1 is not scaled."""
+_LARGEST_EXPONENT = 300
+"""Units are powers of 2 up to this one, so that scaling is exact and the units stay finite."""
 _LARGEST = 1e9
 """Magnified numbers are cut off here, where they no longer steer the simplex."""
+
+
+class _Bounds(NamedTuple):
+    """The bounds of the columns, and then the sides of the rows."""
+
+    lower: Sequence[Bound]
+    upper: Sequence[Bound]
+
+
+class _Scaled(NamedTuple):
+    """Entries near 1, which HiGHS neither drops nor refuses."""
+
+    matrix: Matrix
+    units: Floats
+    """The unit of each column, and then of each row."""
+
+
+class _Violations(NamedTuple):
+    """What keeps a vertex from being optimal. Each entry is a variable's index and an amount."""
+
+    primal: list[tuple[int, mpq]]
+    """The values outside their bounds."""
+    dual: list[tuple[int, mpq]]
+    """The prices at which a move would lower the cost."""
 
 
 class _Vertex(NamedTuple):
@@ -36,73 +63,80 @@ class _Vertex(NamedTuple):
 def optimise(lp: Lp, deadline: float) -> Optimal | None:
     """None if no optimum was found, as when there is none. Raises `OutOfTime`."""
     width = len(lp.costs)
-    lower = [*lp.lower, *(row.lower for row in lp.rows)]
-    upper = [*lp.upper, *(row.upper for row in lp.rows)]
-    matrix, units = _scaled(Matrix.of(lp.rows, width))
-    basis = _first_basis(lp, matrix, units, doubles(lower), doubles(upper), deadline)
+    bounds = _Bounds(
+        lower=[*lp.lower, *(row.lower for row in lp.rows)],
+        upper=[*lp.upper, *(row.upper for row in lp.rows)],
+    )
+    scaled = _scale(Matrix.of(lp.rows, width))
+    basis = _first_basis(lp, scaled, bounds, deadline)
     seen = set()
     for _ in range(_MOST_ROUNDS):
-        vertex = _solve_basis(lp, basis, lower, upper, deadline)
-        outside, tempting = _violations(vertex, lower, upper)
-        if not outside and not tempting:
+        vertex = _solve_basis(lp, basis, deadline)
+        violations = _violations(vertex, bounds)
+        if not violations.primal and not violations.dual:
             return Optimal(vertex.values[:width], vertex.prices[width:])
-        if (key := bytes(basis.columns + basis.rows)) in seen:
+        key = bytes(basis.columns + basis.rows)
+        if key in seen:
             break
         seen.add(key)
-        exact_units = list(map(mpq, units))
-        primal = max((amount / exact_units[j] for j, amount in outside), default=None)
-        dual = max((amount * exact_units[j] for j, amount in tempting), default=None)
-        if (
-            better := _refine(matrix, exact_units, vertex, lower, upper, primal, dual, deadline)
-        ) is None:
+        magnified = _magnified_lp(scaled, bounds, vertex, violations)
+        better = _next_basis(magnified, basis, deadline, is_feasible=not violations.primal)
+        if better is None:
             break
         basis = better
     return None
 
 
-def _scaled(matrix: Matrix) -> tuple[Matrix, Floats]:
-    """Entries near 1, which HiGHS neither drops nor refuses, and each column's and row's unit."""
+def _scale(matrix: Matrix) -> _Scaled:
+    """Divide rows and columns in turn by the geometric mean of their entries."""
     sizes = np.abs(matrix.values)
     if not len(sizes) or (sizes.min() > 1 / _WELL_SCALED and sizes.max() < _WELL_SCALED):
-        return matrix, np.ones(matrix.width + matrix.height)
-    logs, ones = np.log2(np.maximum(sizes, 1e-300)), np.ones(len(sizes))
-    per_row, per_column = np.maximum(matrix.by_row(ones), 1), np.maximum(matrix.by_column(ones), 1)
-    columns = np.zeros(matrix.width)
+        return _Scaled(matrix, np.ones(matrix.width + matrix.height))
+    logs = np.log2(np.maximum(sizes, 1e-300))
+    ones = np.ones(len(sizes))
+    row_lengths = np.maximum(matrix.by_row(ones), 1)
+    column_lengths = np.maximum(matrix.by_column(ones), 1)
+    column_exponents = np.zeros(matrix.width)
     for _ in range(_SCALING_PASSES):
-        rows = np.round(matrix.by_row(logs + columns[matrix.columns]) / per_row)
-        columns = np.round(matrix.by_column(rows[matrix.rows] - logs) / per_column)
-    units = np.exp2(np.clip(np.concatenate([columns, rows]), -300, 300))
+        row_sums = matrix.by_row(logs + column_exponents[matrix.columns])
+        row_exponents = np.round(row_sums / row_lengths)
+        column_sums = matrix.by_column(row_exponents[matrix.rows] - logs)
+        column_exponents = np.round(column_sums / column_lengths)
+    exponents = np.concatenate([column_exponents, row_exponents])
+    units = np.exp2(np.clip(exponents, -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
     values = matrix.values * units[matrix.columns] / units[matrix.width + matrix.rows]
-    return matrix._replace(values=values), units
+    return _Scaled(matrix._replace(values=values), units)
 
 
-def _first_basis(
-    lp: Lp, matrix: Matrix, units: Floats, lower: Floats, upper: Floats, deadline: float
-) -> Basis:
+def _first_basis(lp: Lp, scaled: _Scaled, bounds: _Bounds, deadline: float) -> Basis:
+    """The basis that HiGHS ends at, or failing that the one of all slacks."""
+    matrix, units = scaled
     width = matrix.width
-    lower, upper, costs = lower / units, upper / units, doubles(lp.costs) * units[:width]
+    lower = doubles(bounds.lower) / units
+    upper = doubles(bounds.upper) / units
+    costs = doubles(lp.costs) * units[:width]
     costs /= max(np.abs(costs).max(initial=0.0) / _WELL_SCALED, 1.0)
     simplex = Simplex(matrix, costs, (lower[:width], upper[:width]), (lower[width:], upper[width:]))
     simplex.solve(deadline, presolve=True)
     return simplex.basis() or Basis([Place.LOWER] * width, [Place.BASIC] * matrix.height)
 
 
-def _solve_basis(
-    lp: Lp, basis: Basis, lower: Sequence[Bound], upper: Sequence[Bound], deadline: float
-) -> _Vertex:
+def _solve_basis(lp: Lp, basis: Basis, deadline: float) -> _Vertex:
     width = len(lp.costs)
     basic = [place == Place.BASIC for place in basis.columns]
     point = [
-        ZERO if is_basic else _resting(place, low, high)
+        ZERO if is_basic else _nonbasic_value(place, low, high)
         for is_basic, place, low, high in zip(basic, basis.columns, lp.lower, lp.upper, strict=True)
     ]
-    tight, sides = {}, {}
+    # The rows that are at a side form a square system in the basic columns.
+    tight = {}
+    sides = {}
     for i, (place, row) in enumerate(zip(basis.rows, lp.rows, strict=True)):
         if place != Place.BASIC:
             tight[i] = {
                 j: a for j, a in zip(row.columns, row.coefficients, strict=True) if basic[j]
             }
-            sides[i] = _resting(place, row.lower, row.upper) - activity(row, point)
+            sides[i] = _nonbasic_value(place, row.lower, row.upper) - activity(row, point)
     factors = Factors(tight, deadline)
     for j, value in factors.solve(sides).items():
         point[j] = value
@@ -112,67 +146,85 @@ def _solve_basis(
     return _Vertex(basis, values, reduced_costs(lp, multipliers) + multipliers)
 
 
-def _resting(place: int, low: Bound, high: Bound) -> mpq:
+def _nonbasic_value(place: int, low: Bound, high: Bound) -> mpq:
     """The bound that a nonbasic variable sits at, or failing that one that exists."""
-    first, second = (high, low) if place == Place.UPPER else (low, high)
-    return mpq(first) if abs(first) != inf else mpq(second) if abs(second) != inf else ZERO
+    preferred, other = (high, low) if place == Place.UPPER else (low, high)
+    if abs(preferred) != inf:
+        return mpq(preferred)
+    if abs(other) != inf:
+        return mpq(other)
+    return ZERO
 
 
-def _violations(
-    vertex: _Vertex, lower: Sequence[Bound], upper: Sequence[Bound]
-) -> tuple[list[tuple[int, mpq]], list[tuple[int, mpq]]]:
-    """The values outside their bounds, and the prices that would pay for a move."""
-    outside, tempting = [], []
-    for j, (x, price, low, high) in enumerate(
-        zip(vertex.values, vertex.prices, lower, upper, strict=True)
-    ):
+def _violations(vertex: _Vertex, bounds: _Bounds) -> _Violations:
+    primal = []
+    dual = []
+    variables = zip(vertex.values, vertex.prices, bounds.lower, bounds.upper, strict=True)
+    for j, (x, price, low, high) in enumerate(variables):
         if not low <= x <= high:
-            outside.append((j, abs(x - mpq(low if x < low else high))))
+            primal.append((j, abs(x - mpq(low if x < low else high))))
         if price and x != (low if price > 0 else high):
-            tempting.append((j, abs(price)))
-    return outside, tempting
+            dual.append((j, abs(price)))
+    return _Violations(primal, dual)
 
 
-def _refine(
-    matrix: Matrix,
-    units: Sequence[mpq],
-    vertex: _Vertex,
-    lower: Sequence[Bound],
-    upper: Sequence[Bound],
-    primal: mpq | None,
-    dual: mpq | None,
-    deadline: float,
-) -> Basis | None:
-    """`primal` and `dual` are the worst violations, which become 1 in the magnified LP."""
+def _magnified_lp(
+    scaled: _Scaled, bounds: _Bounds, vertex: _Vertex, violations: _Violations
+) -> Simplex:
+    """The LP shifted to `vertex`, and magnified until its worst violation of each kind is 1."""
+    units = list(map(mpq, scaled.units))
+    worst_primal = max((amount / units[j] for j, amount in violations.primal), default=ONE)
+    worst_dual = max((amount * units[j] for j, amount in violations.dual), default=ONE)
 
-    def gaps(bounds: Sequence[Bound]) -> Iterator[Bound]:
-        for bound, x, unit in zip(bounds, vertex.values, units, strict=True):
-            yield bound if abs(bound) == inf else _cut((mpq(bound) - x) / unit / (primal or ONE))
+    def shifted(ends: Sequence[Bound]) -> Iterator[Bound]:
+        for end, x, unit in zip(ends, vertex.values, units, strict=True):
+            if abs(end) == inf:
+                yield end
+            else:
+                yield _clipped((mpq(end) - x) / unit / worst_primal)
 
     prices = zip(vertex.prices, units, strict=True)
-    costs = doubles(_cut(price * unit / (dual or ONE)) for price, unit in prices)
-    # The rows' activities become columns, so that they can carry the multipliers as costs.
-    slacks, width = np.arange(matrix.height, dtype=np.int32), matrix.width
-    order = np.argsort(rows := np.concatenate([matrix.rows, slacks]), kind="stable")
-    extended = matrix._replace(
-        width=width + matrix.height,
+    costs = doubles(_clipped(price * unit / worst_dual) for price, unit in prices)
+    lower = doubles(shifted(bounds.lower))
+    upper = doubles(shifted(bounds.upper))
+    zeros = np.zeros(scaled.matrix.height)
+    return Simplex(_with_slack_columns(scaled.matrix), costs, (lower, upper), (zeros, zeros))
+
+
+def _with_slack_columns(matrix: Matrix) -> Matrix:
+    """The rows' activities become columns, so that they can carry the multipliers as costs."""
+    slacks = np.arange(matrix.height, dtype=np.int32)
+    rows = np.concatenate([matrix.rows, slacks])
+    columns = np.concatenate([matrix.columns, slacks + np.int32(matrix.width)])
+    values = np.concatenate([matrix.values, -np.ones(matrix.height)])
+    order = np.argsort(rows, kind="stable")
+    return matrix._replace(
+        width=matrix.width + matrix.height,
         rows=rows[order],
-        columns=np.concatenate([matrix.columns, slacks + np.int32(width)])[order],
-        values=np.concatenate([matrix.values, -np.ones(matrix.height)])[order],
+        columns=columns[order],
+        values=values[order],
     )
-    zeros = np.zeros(matrix.height)
-    simplex = Simplex(extended, costs, (doubles(gaps(lower)), doubles(gaps(upper))), (zeros, zeros))
-    simplex.start_from(
-        Basis(vertex.basis.columns + vertex.basis.rows, [Place.LOWER] * matrix.height)
-    )
-    simplex.solve(deadline, primal=primal is None)
-    if (found := simplex.basis()) is None:
+
+
+def _next_basis(
+    magnified: Simplex, basis: Basis, deadline: float, *, is_feasible: bool
+) -> Basis | None:
+    """Solve the magnified LP from `basis`, by the primal simplex if its point is feasible."""
+    width = len(basis.columns)
+    magnified.start_from(Basis(basis.columns + basis.rows, [Place.LOWER] * len(basis.rows)))
+    magnified.solve(deadline, primal=is_feasible)
+    found = magnified.basis()
+    if found is None:
         return None
+    # A row is basic if it or its slack column is, and otherwise sits where that column does.
     pairs = zip(found.columns[width:], found.rows, strict=True)
-    return Basis(
-        found.columns[:width], [row if row == Place.BASIC else slack for slack, row in pairs]
-    )
+    rows = [row if row == Place.BASIC else slack for slack, row in pairs]
+    return Basis(found.columns[:width], rows)
 
 
-def _cut(value: mpq) -> Bound:
-    return _LARGEST if value > _LARGEST else -_LARGEST if value < -_LARGEST else value
+def _clipped(value: mpq) -> Bound:
+    if value > _LARGEST:
+        return _LARGEST
+    if value < -_LARGEST:
+        return -_LARGEST
+    return value
