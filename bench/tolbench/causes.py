@@ -28,18 +28,26 @@ def cause_of_accepting(
     """
     if loaded_model_agrees:
         return Cause.ROUNDING
-    if (worst_excess(as_returned) if excess is None else excess) > 1:
+    if excess is None:
+        excess = worst_excess(as_returned)
+    if excess > 1:
         return Cause.BEYOND_TOLERANCE
     if any(r.kind is Requirement.SEMI and r.violation > r.noise for r in as_returned):
-        return Cause.INTEGRALITY  # Of the binary that the solver puts in its place.
+        # The solver switches a semi variable with a binary of its own, which was fractional.
+        return Cause.INTEGRALITY
     if any(r.violation > r.tolerance + r.noise for r in as_returned if r.hidden):
-        return Cause.INTEGRALITY  # Within tolerance only with fractions that were rounded away.
+        # The row is within tolerance only with fractions that were rounded away.
+        return Cause.INTEGRALITY
     if not any(residual.kind is Requirement.INTEGRALITY for residual in as_returned):
         return Cause.FEASIBILITY
     # The fractions are to blame if the point needs them, or if they carry most of the violation.
-    before, after = _row_violation(as_returned), _row_violation(when_rounded)
-    needed = worst_excess(when_rounded) > 1 or after - before > before + drift
-    return Cause.INTEGRALITY if needed else Cause.FEASIBILITY
+    if worst_excess(when_rounded) > 1:
+        return Cause.INTEGRALITY
+    before_rounding = _row_violation(as_returned)
+    added_by_rounding = _row_violation(when_rounded) - before_rounding
+    if added_by_rounding > before_rounding + drift:
+        return Cause.INTEGRALITY
+    return Cause.FEASIBILITY
 
 
 def cause_of_missing(

@@ -39,6 +39,11 @@ from tolbench_solvers import Kind, Model
 _MOST_FOR_Z3 = 20_000
 """Nonzeros. Beyond this, z3 does not finish and is slow to stop."""
 _NODES_BEFORE_Z3 = 1000
+"""The search goes this far alone, so that a model which it closes quickly never needs z3."""
+_Z3_SHARE_WITH_EITHER_ORS = 0.9
+"""z3's share of the time left, on a model with indicators, SOS or semi variables."""
+_Z3_SHARE_OTHERWISE = 0.5
+"""Its share where the only difficulty is an integer without finite bounds."""
 
 
 def solve_exactly(
@@ -50,11 +55,12 @@ def solve_exactly(
     result = None
     if seconds > 0:
         with suppress(OutOfTime, OverflowError):
-            is_lp = not model.features() and all(v.kind is Kind.CONTINUOUS for v in model.variables)
-            result = (
-                _solve_lp(model, deadline) if is_lp else _solve_mip(model, deadline, start, use_z3)
-            )
-    result = result or _known(model, best_of(model, [start]))
+            if _is_lp(model):
+                result = _solve_lp(model, deadline)
+            else:
+                result = _solve_mip(model, deadline, start, use_z3)
+    if result is None:
+        result = _known(model, best_of(model, [start]))
     if use_z3 and not result.is_decided and monotonic() < deadline:
         other = solve_with_z3(model, deadline - monotonic(), result.point)
         return other if other.is_decided else other._replace(bound=result.bound)
@@ -63,7 +69,7 @@ def solve_exactly(
 
 def find_point(model: Model[mpq], seconds: float) -> ExactResult:
     """Any feasible point, or the proof that there is none."""
-    return solve_exactly(model._replace(costs=(ZERO,) * len(model.costs)), seconds)
+    return solve_exactly(_without_costs(model), seconds)
 
 
 def complete_assignment(model: Model[mpq], values: Sequence[float], seconds: float) -> ExactResult:
@@ -71,7 +77,8 @@ def complete_assignment(model: Model[mpq], values: Sequence[float], seconds: flo
 
     Each SOS and semi variable is settled as in the answer, unless that leaves nothing feasible.
     """
-    deadline, point = monotonic() + seconds, rounded_point(model, values)
+    deadline = monotonic() + seconds
+    point = rounded_point(model, values)
     fixed = fix_integers(model, point)
     if not fixed.features():
         return solve_exactly(fixed, seconds, point)
@@ -85,16 +92,25 @@ def shadow_prices(lp_model: Model[mpq], seconds: float) -> Prices | None:
     """None if the LP is unbounded or undecided."""
     with suppress(OutOfTime):
         lp, certificate = _certify(lp_model, monotonic() + seconds)
-        if isinstance(certificate, Infeasible):
-            lp = lp._replace(costs=[ZERO] * len(lp.costs))
-        if isinstance(certificate, Optimal | Infeasible):
+        if isinstance(certificate, Optimal):
             y = certificate.multipliers
-            infeasibility = lower_bound(lp, y) if isinstance(certificate, Infeasible) else None
-            return Prices(y, reduced_costs(lp, y), infeasibility)
+            return Prices(y, reduced_costs(lp, y), infeasibility=None)
+        if isinstance(certificate, Infeasible):
+            y = certificate.multipliers
+            lp = lp._replace(costs=[ZERO] * len(lp.costs))
+            return Prices(y, reduced_costs(lp, y), infeasibility=lower_bound(lp, y))
     return None
 
 
-def _lowest(model: Model[mpq]) -> Model[mpq]:
+def _is_lp(model: Model[mpq]) -> bool:
+    return not model.features() and all(v.kind is Kind.CONTINUOUS for v in model.variables)
+
+
+def _without_costs(model: Model[mpq]) -> Model[mpq]:
+    return model._replace(costs=(ZERO,) * len(model.costs))
+
+
+def _as_minimisation(model: Model[mpq]) -> Model[mpq]:
     """A minimisation without an offset."""
     costs = tuple([-cost for cost in model.costs]) if model.maximize else model.costs
     return model._replace(costs=costs, offset=0.0, maximize=False)
@@ -111,8 +127,9 @@ def _known(model: Model[mpq], point: Point | None, bound: mpq | None = None) -> 
 def _certify(model: Model[mpq], deadline: float) -> tuple[Lp, Certificate | None]:
     from tolbench.exact.lp import solve_lp  # It loads HiGHS, which only workers should.
 
-    lower, upper = [v.lower for v in model.variables], [v.upper for v in model.variables]
-    lp = Lp(_lowest(model).costs, lower, upper, model.rows)
+    lower = [v.lower for v in model.variables]
+    upper = [v.upper for v in model.variables]
+    lp = Lp(_as_minimisation(model).costs, lower, upper, model.rows)
     return lp, solve_lp(lp, deadline)
 
 
@@ -132,11 +149,11 @@ def _solve_mip(
 ) -> ExactResult:
     from tolbench.exact.branch_and_bound import Search
 
-    search = Search(_lowest(model), start)
+    search = Search(_as_minimisation(model), start)
     search.run(deadline, _NODES_BEFORE_Z3)
     if use_z3 and not search.is_finished and (search.may_not_end or model.features()):
         # z3 reasons about divisibility and logic, on which branching can go on for ever.
-        share = 0.9 if model.features() else 0.5
+        share = _Z3_SHARE_WITH_EITHER_ORS if model.features() else _Z3_SHARE_OTHERWISE
         other = solve_with_z3(model, share * (deadline - monotonic()), search.best)
         if other.is_decided:
             return other
@@ -146,7 +163,8 @@ def _solve_mip(
         return ExactResult(ExactStatus.INFEASIBLE)
     if search.bound == -inf:
         return _settle_unbounded(model, deadline, search.best, use_z3)
-    bound = mpq(search.bound) * (-1 if model.maximize else 1) + mpq(model.offset)
+    sign = -1 if model.maximize else 1
+    bound = sign * mpq(search.bound) + mpq(model.offset)
     return _known(model, search.best, bound)
 
 
@@ -155,8 +173,7 @@ def _settle_unbounded(
 ) -> ExactResult:
     """A rational ray scales to an integral one, so with one point it proves a MIP unbounded."""
     if best is None and any(model.costs) and monotonic() < deadline:
-        blind = model._replace(costs=(ZERO,) * len(model.costs))
-        found = solve_exactly(blind, deadline - monotonic(), use_z3=use_z3)
+        found = solve_exactly(_without_costs(model), deadline - monotonic(), use_z3=use_z3)
         if found.status is ExactStatus.INFEASIBLE:
             return found
         best = found.point

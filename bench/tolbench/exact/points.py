@@ -46,9 +46,13 @@ def fix_integers(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
             return Variable(name, ZERO, ZERO)
         return Variable(name, max(lower, value), min(upper, value))
 
-    active = tuple(row for switch, on, row in model.indicators if point[switch] == on)
     variables = tuple(map(fixed, model.variables, point))
-    return model._replace(variables=variables, rows=model.rows + active, indicators=())
+    rows = model.rows + _active_indicator_rows(model, point)
+    return model._replace(variables=variables, rows=rows, indicators=())
+
+
+def _active_indicator_rows(model: Model[mpq], point: Sequence[mpq]) -> tuple[Row[mpq], ...]:
+    return tuple(row for switch, active, row in model.indicators if point[switch] == active)
 
 
 def convex_piece(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
@@ -64,10 +68,8 @@ def convex_piece(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
             lower = upper = point[column]
         plain = Kind.INTEGER if kind in INTEGRAL_KINDS else Kind.CONTINUOUS
         variables.append(Variable(name, lower, upper, plain))
-    active = tuple(row for switch, on, row in model.indicators if point[switch] == on)
-    return Model(
-        tuple(variables), model.costs, model.rows + active, (), (), model.offset, model.maximize
-    )
+    rows = model.rows + _active_indicator_rows(model, point)
+    return model._replace(variables=tuple(variables), rows=rows, indicators=(), sos=())
 
 
 def objective_row(model: Model[mpq], objective: mpq) -> Row[mpq]:
@@ -83,21 +85,17 @@ def common_step(model: Model[mpq], terms: dict[int, mpq]) -> mpq | None:
     weights = [weight for weight in terms.values() if weight]
     if not weights or any(model.variables[j].kind not in INTEGRAL_KINDS for j in terms if terms[j]):
         return None
-    return mpq(gcd(*(w.numerator for w in weights)), lcm(*(w.denominator for w in weights)))
+    numerator = gcd(*(weight.numerator for weight in weights))
+    denominator = lcm(*(weight.denominator for weight in weights))
+    return mpq(numerator, denominator)
 
 
 def settle_either_ors(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
     """The model with each SOS and semi variable held to the choice that `point` is nearest to."""
     variables = list(model.variables)
-    for j, (name, lower, upper, kind) in enumerate(variables):
-        if kind in SEMI_KINDS:
-            plain = Kind.INTEGER if kind is Kind.SEMIINTEGER else Kind.CONTINUOUS
-            is_on = lower <= upper and abs(mpq(max(lower, min(upper, point[j]))) - point[j]) <= abs(
-                point[j]
-            )
-            variables[j] = (
-                Variable(name, lower, upper, plain) if is_on else Variable(name, ZERO, ZERO)
-            )
+    for j, variable in enumerate(variables):
+        if variable.kind in SEMI_KINDS:
+            variables[j] = _settled_semi(variable, point[j])
     for sos in model.sos:
         window = max(
             sos_windows(sos), key=lambda members: sum([abs(point[j]) for j in members], ZERO)
@@ -106,6 +104,17 @@ def settle_either_ors(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
             name, lower, upper, kind = variables[j]
             variables[j] = Variable(name, max(lower, ZERO), min(upper, ZERO), kind)
     return model._replace(variables=tuple(variables), sos=())
+
+
+def _settled_semi(variable: Variable[mpq], value: mpq) -> Variable[mpq]:
+    """A plain variable within the bounds, unless `value` is nearer to 0 than to them."""
+    name, lower, upper, kind = variable
+    if lower <= upper:
+        nearest = mpq(max(lower, min(upper, value)))
+        if abs(nearest - value) <= abs(value):
+            plain = Kind.INTEGER if kind is Kind.SEMIINTEGER else Kind.CONTINUOUS
+            return Variable(name, lower, upper, plain)
+    return Variable(name, ZERO, ZERO)
 
 
 def nonzeros(model: Model[Any]) -> int:

@@ -11,7 +11,11 @@ from tolbench_solvers import Kind, Model, Row
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
 
 _PASSES = 6
+"""Propagation need not converge, and the ranges are valid after any number of passes."""
 _LONG_DENOMINATOR = 10**30
+"""A bound with a longer denominator is rounded outward to a double, to keep fractions short."""
+_LARGEST_BOUND = 1e30
+"""An implied bound of greater size is ignored."""
 
 
 class Range(NamedTuple):
@@ -52,8 +56,11 @@ def declared_ranges(model: Model[mpq]) -> list[Range]:
     ranges = []
     for _, lower, upper, kind in model.variables:
         if kind in SEMI_KINDS:
-            lower, upper = min(lower, 0.0), max(upper, 0.0)
-        ranges.append(Range(*(None if abs(end) == inf else mpq(end) for end in (lower, upper))))
+            lower = min(lower, 0.0)
+            upper = max(upper, 0.0)
+        low = None if abs(lower) == inf else mpq(lower)
+        high = None if abs(upper) == inf else mpq(upper)
+        ranges.append(Range(low, high))
     return ranges
 
 
@@ -61,31 +68,35 @@ def implied_ranges(model: Model[mpq]) -> list[Range]:
     ranges = declared_ranges(model)
     # A binary is not rounded: an M should hold even for a branch that this data rules out.
     integral = [variable.kind in INTEGRAL_KINDS - {Kind.BINARY} for variable in model.variables]
-    sides = [half for row in model.rows for half in row_sides(row)]
+    sides = [side for row in model.rows for side in row_sides(row)]
     for _ in range(_PASSES):
         before = list(ranges)
-        for half in sides:
-            _tighten(half, ranges, integral)
+        for side in sides:
+            _tighten(side, ranges, integral)
         if ranges == before:
             break
     return ranges
 
 
-def _tighten(half: RowSide, ranges: list[Range], integral: list[bool]) -> None:
-    least = {j: largest([(j, -c)], ranges) for j, c in half.terms.items() if c}
-    unlimited = [j for j, value in least.items() if value is None]
+def _tighten(side: RowSide, ranges: list[Range], integral: list[bool]) -> None:
+    """Bound each term by the room that is left when all the others are at their least."""
+    # A term at its least frees this much room for the others.
+    freed = {j: largest([(j, -c)], ranges) for j, c in side.terms.items() if c}
+    unlimited = [j for j, value in freed.items() if value is None]
     if len(unlimited) > 1:
         return
-    room = half.limit + sum((value for value in least.values() if value is not None), ZERO)
-    for column in unlimited or least:
-        weight, (low, high) = half.terms[column], ranges[column]
-        end = (room - (least[column] or ZERO)) / weight
-        if abs(end) > 1e30:
+    room = side.limit + sum((value for value in freed.values() if value is not None), ZERO)
+    # If one term has no least value, it is the only one that the row can bound.
+    for column in unlimited or freed:
+        weight = side.terms[column]
+        low, high = ranges[column]
+        end = (room - (freed[column] or ZERO)) / weight
+        if abs(end) > _LARGEST_BOUND:
             continue
         if integral[column]:
             end = mpq(floor(end) if weight > 0 else ceil(end))
         elif end.denominator > _LONG_DENOMINATOR:
-            end = mpq((double_at_least if weight > 0 else double_at_most)(end))
+            end = mpq(double_at_least(end) if weight > 0 else double_at_most(end))
         if weight > 0 and (high is None or end < high):
             ranges[column] = Range(low, end)
         elif weight < 0 and (low is None or end > low):

@@ -11,6 +11,8 @@ ZERO = mpq(0)
 ONE = mpq(1)
 ROUNDOFF = mpq(1, 2**53)
 """The largest relative error of one floating-point operation."""
+_SHORT_DIGITS = 12
+"""A decimal of at most this many significant digits counts as short."""
 
 
 def double_at_least(value: mpq) -> float:
@@ -40,9 +42,6 @@ def moved(bound: mpq | float, by: mpq) -> mpq | float:
 
 def short_at_least(value: mpq, digits: int) -> mpq:
     """`value` if it is a short decimal, and otherwise the next one of `digits` digits."""
-    written = decimal_of(value)
-    return (
-        value
-        if len(written.as_tuple().digits) <= 12
-        else mpq(repr(round_up(double_at_least(value), digits)))
-    )
+    if len(decimal_of(value).as_tuple().digits) <= _SHORT_DIGITS:
+        return value
+    return mpq(repr(round_up(double_at_least(value), digits)))

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from tolbench.exact.rationals import ONE, ROUNDOFF, ZERO
-from tolbench_solvers import Model, Row, Sos, Tolerances
+from tolbench_solvers import Model, Row, Sos, Tolerances, Variable
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
 
 NO_TOLERANCE = Tolerances(0.0, 0.0)
 _HUGE = mpq(10**300)
+"""An excess is capped here, so that it fits in a double."""
 
 
 class Requirement(StrEnum):
@@ -68,13 +69,17 @@ def uncertainty_of(
     """`printed` is how far printing may have moved each value."""
     if not printed and not tolerances.rounds_integers:
         return CERTAIN
-    values, fractions, most = {}, {}, tolerances.integrality
+    values = {}
+    fractions = {}
     for j, variable in enumerate(model.variables):
-        by = printed[j] if printed else 0.0
-        if variable.kind in INTEGRAL_KINDS:
-            fractions[j] = most if tolerances.rounds_integers else min(by, most)
-        elif by:
-            values[j] = by
+        printing_error = printed[j] if printed else 0.0
+        if variable.kind not in INTEGRAL_KINDS:
+            if printing_error:
+                values[j] = printing_error
+        elif tolerances.rounds_integers:
+            fractions[j] = tolerances.integrality
+        else:
+            fractions[j] = min(printing_error, tolerances.integrality)
     return Uncertainty(values, fractions)
 
 
@@ -89,21 +94,10 @@ def residuals(
 ) -> list[Residual]:
     """Every requirement of `model` that `point` violates. The model may be doubles or rationals."""
     found = []
-    for j, ((name, lower, upper, kind), value) in enumerate(
-        zip(model.variables, point, strict=True)
-    ):
+    for j, (variable, value) in enumerate(zip(model.variables, point, strict=True)):
+        name, lower, upper, kind = variable
         if not lower <= value <= upper:
-            side = mpq(lower if value < lower else upper)
-            outside = Residual(
-                Requirement.BOUND, name, abs(value - side), _allowed(value, side, tolerances)
-            )
-            if kind in SEMI_KINDS and (abs(value) < abs(side) or side * value <= 0):
-                # Solvers switch it with a binary, for which its bound is the big M.
-                size = max([ONE, *(abs(mpq(end)) for end in (lower, upper) if abs(end) != inf)])
-                allowed = outside.tolerance + size * mpq(tolerances.integrality)
-                outside = Residual(
-                    Requirement.SEMI, name, min(abs(value), outside.violation), allowed
-                )
+            outside = _bound_residual(variable, value, tolerances)
             if outside.violation:
                 found.append(outside._replace(noise=unsure.of([(j, ONE)])))
         if value.denominator != 1 and kind in INTEGRAL_KINDS:
@@ -116,9 +110,9 @@ def residuals(
         if residual := row_residual(row, point, tolerances, unsure=unsure):
             found.append(residual)
     for switch, active, row in model.indicators:
-        if round(point[switch]) == active and (
-            residual := row_residual(row, point, tolerances, True, unsure)
-        ):
+        if round(point[switch]) != active:
+            continue
+        if residual := row_residual(row, point, tolerances, is_indicator=True, unsure=unsure):
             found.append(residual)
     for sos in model.sos:
         if surplus := _sos_surplus(sos, point):
@@ -126,40 +120,60 @@ def residuals(
     return found
 
 
+def _bound_residual(variable: Variable[Any], value: mpq, tolerances: Tolerances) -> Residual:
+    """Of a value outside its bounds. For a semi variable at 0, the violation is 0."""
+    name, lower, upper, kind = variable
+    side = mpq(lower if value < lower else upper)
+    violation = abs(value - side)
+    allowed = _allowed(value, side, tolerances)
+    if kind in SEMI_KINDS and (abs(value) < abs(side) or side * value <= 0):
+        # Solvers switch it with a binary, for which its bound is the big M.
+        big_m = max([ONE, *(abs(mpq(end)) for end in (lower, upper) if abs(end) != inf)])
+        allowed += big_m * mpq(tolerances.integrality)
+        return Residual(Requirement.SEMI, name, min(abs(value), violation), allowed)
+    return Residual(Requirement.BOUND, name, violation, allowed)
+
+
 def residuals_of_doubles(
     model: Model[float], values: Sequence[float], tolerances: Tolerances
 ) -> list[Residual]:
-    """The same as `residuals`, but quicker where doubles can prove that a row holds.
-
-    A product with 0 or ±1 is exact in doubles, and `fsum` gets the sign of a sum right.
-    """
-    plain = not (model.indicators or model.sos)
+    """The same as `residuals`, but quicker where doubles can prove that a row holds."""
+    only_rows_can_fail = not (model.indicators or model.sos)
     for (_, lower, upper, kind), value in zip(model.variables, values, strict=True):
         if not lower <= value <= upper or (value % 1 and kind in INTEGRAL_KINDS):
-            plain = False
-    if not plain:
+            only_rows_can_fail = False
+    if not only_rows_can_fail:
         return residuals(model, list(map(mpq, values)), tolerances)
+    doubtful = _rows_not_proven_in_doubles(model.rows, values)
+    if not doubtful:
+        return []
+    point = list(map(mpq, values))
+    return [residual for row in doubtful if (residual := row_residual(row, point, tolerances))]
+
+
+def _rows_not_proven_in_doubles(
+    rows: Sequence[Row[float]], values: Sequence[float]
+) -> list[Row[float]]:
+    """A product with 0 or ±1 is exact in doubles, and `fsum` gets the sign of a sum right."""
     doubtful = []
-    for row in model.rows:
+    for row in rows:
         _, columns, coefficients, lower, upper = row
         terms = []
         for place, column in enumerate(columns):
             if value := values[column]:
                 coefficient = coefficients[place]
                 if value != 1.0 and coefficient != 1.0 and coefficient != -1.0:
+                    doubtful.append(row)  # This product may have been rounded.
                     break
                 terms.append(coefficient * value)
         else:
             if len(terms) < 2:
-                if lower <= sum(terms) <= upper:
-                    continue
-            elif fsum([*terms, -lower]) >= 0 >= fsum([*terms, -upper]):
-                continue
-        doubtful.append(row)
-    if not doubtful:
-        return []
-    point = list(map(mpq, values))
-    return [residual for row in doubtful if (residual := row_residual(row, point, tolerances))]
+                holds = lower <= sum(terms) <= upper
+            else:
+                holds = fsum([*terms, -lower]) >= 0 >= fsum([*terms, -upper])
+            if not holds:
+                doubtful.append(row)
+    return doubtful
 
 
 def row_residual(
@@ -176,14 +190,17 @@ def row_residual(
         return None
     side = mpq(lower if activity < lower else upper)
     noise = (len(columns) + 1) * ROUNDOFF * sum(map(abs, terms), abs(side))
-    kind, allowed = Requirement.ROW, _allowed(activity, side, tolerances)
+    kind = Requirement.ROW
+    allowed = _allowed(activity, side, tolerances)
     if is_indicator:
+        kind = Requirement.INDICATOR
         # Solvers switch the row through a slack, which need only be nearly zero.
-        kind, allowed = Requirement.INDICATOR, allowed + mpq(tolerances.integrality)
+        allowed += mpq(tolerances.integrality)
     if unsure is CERTAIN:
         return Residual(kind, name, abs(activity - side), allowed, noise)
     pairs = list(zip(columns, coefficients, strict=True))
-    noise, hidden = noise + unsure.of(pairs), _spread(pairs, unsure.fractions)
+    noise += unsure.of(pairs)
+    hidden = _spread(pairs, unsure.fractions)
     return Residual(kind, name, abs(activity - side), allowed, noise, hidden)
 
 
@@ -223,9 +240,9 @@ def objective_value(model: Model[Any], point: Sequence[mpq]) -> mpq:
 
 
 def _allowed(activity: mpq, side: mpq, tolerances: Tolerances) -> mpq:
-    return mpq(tolerances.row) * (
-        max(ONE, abs(activity), abs(side)) if tolerances.relative else ONE
-    )
+    if tolerances.relative:
+        return mpq(tolerances.row) * max(ONE, abs(activity), abs(side))
+    return mpq(tolerances.row)
 
 
 def _zero_tolerance(tolerances: Tolerances) -> mpq:

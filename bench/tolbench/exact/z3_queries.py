@@ -40,7 +40,8 @@ def _ask(model: Model[mpq], goal: str, deadline: float, optimise: bool) -> Point
     else:
         solver = z3.Solver(ctx=context)
     solver.from_string("\n".join([*_statements(model), goal]))
-    solver.set("timeout", min(max(1, int(1000 * (deadline - monotonic()))), 2**31))
+    milliseconds = int(1000 * (deadline - monotonic()))
+    solver.set("timeout", min(max(1, milliseconds), 2**31))
     try:
         answer = solver.check()
     except z3.Z3Exception as error:
@@ -63,11 +64,10 @@ def _statements(model: Model[mpq]) -> Iterator[str]:
         as_real = f"(to_real v{column})" if integral else f"v{column}"
         yield f"(define-fun x{column} () Real {as_real})"
         within = _between(f"x{column}", lower, upper)
-        yield (
-            f"(assert (or (= x{column} 0.0) {within}))"
-            if kind in SEMI_KINDS
-            else f"(assert {within})"
-        )
+        if kind in SEMI_KINDS:
+            yield f"(assert (or (= x{column} 0.0) {within}))"
+        else:
+            yield f"(assert {within})"
         if kind is Kind.BINARY:
             yield f"(assert (or (<= v{column} 0) (>= v{column} 1)))"
     for row in model.rows:
@@ -81,13 +81,17 @@ def _statements(model: Model[mpq]) -> Iterator[str]:
 def _one_window(windows: list[list[int]]) -> str:
     """Nonzero members lie in one window: after a nonzero, all beyond its window are zero."""
     members = list(distinct(column for window in windows for column in window))
-    order, tails, clauses = len(windows[0]), [], []
+    order = len(windows[0])
+    # Each `let` defines z{i} as "member i and all after it are zero".
+    tails = []
+    clauses = []
     for i in reversed(range(len(members))):
         rest = f"z{i + 1}" if i + 1 < len(members) else "true"
         tails.append(f"(let ((z{i} (and (= x{members[i]} 0.0) {rest})))")
         if i + order < len(members):
             clauses.append(f"(or (= x{members[i]} 0.0) z{i + order})")
-    return f"{' '.join(tails)} (and true {' '.join(clauses)}){')' * len(tails)}"
+    closing = ")" * len(tails)
+    return f"{' '.join(tails)} (and true {' '.join(clauses)}){closing}"
 
 
 def _holds(row: Row[mpq]) -> str:
@@ -113,5 +117,6 @@ def _sum(columns: Iterable[int], weights: Sequence[mpq]) -> str:
 
 def _number(value: mpq) -> str:
     size = f"{abs(value.numerator)}.0"
-    size = size if value.denominator == 1 else f"(/ {size} {value.denominator}.0)"
+    if value.denominator != 1:
+        size = f"(/ {size} {value.denominator}.0)"
     return f"(- {size})" if value < 0 else size
