@@ -18,13 +18,14 @@ _GUROBI_STOPS = (6, 7)
 """At a cutoff, or an iteration limit."""
 # 102, optimal within a gap that the file does not give, claims nothing that can be checked.
 _CPLEX_CLAIMS = {"1": Status.OPTIMAL, "101": Status.OPTIMAL, "3": Status.INFEASIBLE}
+_CPLEX_WRITE_LEVELS_WITHOUT_ZEROS = ("3", "4")
 _CPLEX_TOLERANCES = {
     "epint": "mip.tolerances.integrality",
     "eprhs": "simplex.tolerances.feasibility",
 }
 
 
-def _folded(value: Any) -> dict[str, Any]:
+def _with_lowercase_keys(value: Any) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise BadSolution(f"expected an object, not {str(value)[:40]!r}")
     return {key.lower(): item for key, item in value.items()}
@@ -44,28 +45,34 @@ def read_json(text: str) -> Solution:
         raise BadSolution(f"not valid JSON: {error.msg}", error.lineno) from None
     except RecursionError:
         raise BadSolution("the JSON is nested too deeply") from None
-    top = _folded(document)
+    top = _with_lowercase_keys(document)
     if "solutioninfo" not in top:
         return Solution(
             entries=[Entry(name, str(value)) for name, value in document.items()],
             omits_zeros=True,
             is_informal=True,
         )
-    info = _folded(top["solutioninfo"])
+    return _read_gurobi_json(top)
+
+
+def _read_gurobi_json(top: dict[str, Any]) -> Solution:
+    info = _with_lowercase_keys(top["solutioninfo"])
     code = _number(info.get("status"), "Status")
     status = next((s for known, s in GUROBI_CLAIMS.items() if known == code), Status.FEASIBLE)
     if status in WITHOUT_A_POINT:
         return Solution("gurobi", status)
     is_found = "objval" in info and info.get("solcount") != "0" and code not in _GUROBI_STOPS
-    if not is_found or not isinstance(columns := top.get("vars", []), list):
+    columns = top.get("vars", [])
+    if not is_found or not isinstance(columns, list):
         raise without_a_point(f"{code:g}")
     entries: list[Entry] = []
-    for column in map(_folded, columns):
+    for column in map(_with_lowercase_keys, columns):
         if "varname" not in column or "x" not in column:
             raise BadSolution(f"entry {len(entries) + 1} of Vars has no VarName or no X")
         entries.append(Entry(str(column["varname"]), str(column["x"])))
     gap = _number(info.get("mipgap", 0), "MIPGap")
-    return Solution("gurobi", status, entries, str(info["objval"]), EXACT, True, gap=gap)
+    objective = str(info["objval"])
+    return Solution("gurobi", status, entries, objective, digits=EXACT, omits_zeros=True, gap=gap)
 
 
 def read_xml(text: str) -> Solution:
@@ -75,16 +82,17 @@ def read_xml(text: str) -> Solution:
     try:
         root = ElementTree.fromstring(text.lstrip())
     except ElementTree.ParseError as error:
-        raise BadSolution(
-            f"not valid XML: {str(error).partition(':')[0]}", error.position[0]
-        ) from None
+        problem = str(error).partition(":")[0]
+        line, _ = error.position
+        raise BadSolution(f"not valid XML: {problem}", line) from None
     first = next((e for e in root.iter() if e.tag.lower() == "cplexsolution"), None)
     if first is None:
         raise BadSolution(f"it is XML, but <{root.tag[:40]}> is no CPLEX solution")
     parts: dict[str, list[dict[str, str]]] = {}
     for element in first.iter():
-        parts.setdefault(element.tag.lower(), []).append(_folded(element.attrib))
-    header, quality = (parts.get(tag, [{}])[0] for tag in ("header", "quality"))
+        parts.setdefault(element.tag.lower(), []).append(_with_lowercase_keys(element.attrib))
+    header = parts.get("header", [{}])[0]
+    quality = parts.get("quality", [{}])[0]
     return Solution(
         solver="cplex",
         status=_CPLEX_CLAIMS.get(header.get("solutionstatusvalue", ""), Status.FEASIBLE),
@@ -94,7 +102,7 @@ def read_xml(text: str) -> Solution:
         ],
         objective=header.get("objectivevalue", ""),
         digits=EXACT,
-        omits_zeros=header.get("writelevel") in ("3", "4"),
+        omits_zeros=header.get("writelevel") in _CPLEX_WRITE_LEVELS_WITHOUT_ZEROS,
         parameters={
             name: _number(quality[key], key)
             for key, name in _CPLEX_TOLERANCES.items()

@@ -19,12 +19,17 @@ _RESPELLED = {"highs": re.compile(r"c([0-9]{1,9})"), "cplex": re.compile(r".*#([
 
 def _renumbered(names: list[str], solution: Solution) -> Sequence[Entry]:
     """By column, where the solver wrote its model with numbers in place of the names."""
-    entries, pattern = solution.entries, _RESPELLED.get(solution.solver)
-    if pattern and not solution.omits_zeros and not {entry.key for entry in entries} <= set(names):
-        places = {int(m[1]): j for j, m in enumerate(map(pattern.fullmatch, names)) if m}
-        if places.keys() == set(range(len(entries))):
-            return [entry._replace(key=places[k]) for k, entry in enumerate(entries)]
-    return entries
+    entries = solution.entries
+    pattern = _RESPELLED.get(solution.solver)
+    if not pattern or solution.omits_zeros or {entry.key for entry in entries} <= set(names):
+        return entries
+    column_by_number = {}
+    for j, name in enumerate(names):
+        if numbered := pattern.fullmatch(name):
+            column_by_number[int(numbered[1])] = j
+    if column_by_number.keys() != set(range(len(entries))):
+        return entries
+    return [entry._replace(key=column_by_number[k]) for k, entry in enumerate(entries)]
 
 
 def _loosely(name: str) -> str:
@@ -34,20 +39,23 @@ def _loosely(name: str) -> str:
 def by_column(model: Model[Any], solution: Solution) -> Iterator[tuple[int, Entry]]:
     names = [variable.name for variable in model.variables]
     columns = {name: j for j, name in enumerate(names)}
-    spellings = Counter(loose := list(map(_loosely, names)))
-    folded = {name: j for j, name in enumerate(loose) if spellings[name] == 1}
+    loose_names = list(map(_loosely, names))
+    spellings = Counter(loose_names)
+    loose_columns = {name: j for j, name in enumerate(loose_names) if spellings[name] == 1}
     repeated = {name for name, count in Counter(names).items() if count > 1}
-    ranges = {f"Rg{row.name}" for row in model.rows}
-    seen, unknown = set(), []
+    range_slacks = {f"Rg{row.name}" for row in model.rows}
+    seen = set()
+    unknown = []
     for entry in _renumbered(names, solution):
-        if isinstance(key := entry.key, int):
+        key = entry.key
+        if isinstance(key, int):
             j = key if 0 <= key < len(names) else None
         elif key in repeated:
             raise BadSolution(f"the model has several variables called {key}", entry.line)
         elif (j := columns.get(key)) is None:
             # A spreadsheet's apostrophe keeps a name from being run as a formula.
-            j = columns.get(key.removeprefix("'"), folded.get(_loosely(key)))
-            if j is None and (key.startswith(_HELPERS) or key in ranges):
+            j = columns.get(key.removeprefix("'"), loose_columns.get(_loosely(key)))
+            if j is None and (key.startswith(_HELPERS) or key in range_slacks):
                 continue
         if j is None:
             unknown.append(entry)
@@ -57,8 +65,16 @@ def by_column(model: Model[Any], solution: Solution) -> Iterator[tuple[int, Entr
             seen.add(j)
             yield j, entry
     if unknown:
-        first = str(unknown[0].key)[:80]
-        close = get_close_matches(first, names[:10_000], 1) if len(unknown) == 1 and seen else []
-        more = f", nor {len(unknown) - 1:,} more of its names" * (len(unknown) > 1)
-        hint = f"did you mean {close[0]!r}?" if close else OTHER_MODEL
-        raise BadSolution(f"the model has no variable {first!r}{more}; {hint}", unknown[0].line)
+        raise _unknown_names(unknown, names, others_matched=bool(seen))
+
+
+def _unknown_names(unknown: list[Entry], names: list[str], *, others_matched: bool) -> BadSolution:
+    """One unknown name among known ones may be a typo. More point to another model."""
+    first = str(unknown[0].key)[:80]
+    problem = f"the model has no variable {first!r}"
+    hint = OTHER_MODEL
+    if len(unknown) > 1:
+        problem += f", nor {len(unknown) - 1:,} more of its names"
+    elif others_matched and (close := get_close_matches(first, names[:10_000], 1)):
+        hint = f"did you mean {close[0]!r}?"
+    return BadSolution(f"{problem}; {hint}", unknown[0].line)

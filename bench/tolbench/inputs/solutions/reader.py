@@ -37,7 +37,8 @@ def naming(source: str) -> Iterator[None]:
     try:
         yield
     except BadSolution as error:
-        raise InputError(f"{source}{f', line {error.line}' * bool(error.line)}: {error}") from None
+        place = f"{source}, line {error.line}" if error.line else source
+        raise InputError(f"{place}: {error}") from None
 
 
 def parse_solution(text: str) -> Solution:

@@ -18,7 +18,9 @@ def added_by_a_writer(model: Model[Any], given: Collection[int]) -> dict[int, Ro
         j: None for j, v in absent.items() if v.name in _CONSTANTS and v.lower == v.upper
     }
     slacks = {j for j, v in absent.items() if _RANGE_SLACK.match(v.name)}
-    for row in model.rows if slacks else ():
+    if not slacks:
+        return found
+    for row in model.rows:
         if row.lower == row.upper and row.columns and row.columns[-1] in slacks:
             found[row.columns[-1]] = row
     return found
@@ -27,20 +29,27 @@ def added_by_a_writer(model: Model[Any], given: Collection[int]) -> dict[int, Ro
 def fill_in(
     model: Model[Any], added: dict[int, Row[Any] | None], values: list[float], unsure: list[float]
 ) -> None:
+    """Sets each added column's value, and its uncertainty, from its bound or its row."""
     for j, row in added.items():
         if row is None:
-            values[j], unsure[j] = float(model.variables[j].lower), 0.0
+            values[j] = float(model.variables[j].lower)
+            unsure[j] = 0.0
             continue
-        *others, (_, own) = zip(row.columns, map(float, row.coefficients), strict=True)
-        values[j] = (float(row.lower) - sum(a * values[k] for k, a in others)) / own
-        unsure[j] = sum(abs(a) * unsure[k] for k, a in others) / abs(own)
+        # The slack is the last term of an equality, which is solved for it.
+        *others, (_, coefficient) = zip(row.columns, map(float, row.coefficients), strict=True)
+        values[j] = (float(row.lower) - sum(a * values[k] for k, a in others)) / coefficient
+        unsure[j] = sum(abs(a) * unsure[k] for k, a in others) / abs(coefficient)
 
 
 def choose(model: Model[Any], choices: Sequence[tuple[int, ...]], values: list[float]) -> None:
     """Switches on, in each group, the binary whose rows the values fit best."""
-    misses: dict[int, float] = defaultdict(float)
-    for switch, _, (_, columns, coefficients, lower, upper) in model.indicators if choices else ():
-        activity = sum(float(a) * values[j] for j, a in zip(columns, coefficients, strict=True))
-        misses[switch] += max(float(lower) - activity, activity - float(upper), 0.0)
+    if not choices:
+        return
+    violations: dict[int, float] = defaultdict(float)
+    for switch, _, row in model.indicators:
+        terms = zip(row.columns, row.coefficients, strict=True)
+        activity = sum(float(a) * values[j] for j, a in terms)
+        violations[switch] += max(float(row.lower) - activity, activity - float(row.upper), 0.0)
     for group in choices:
-        values[min(group, key=misses.__getitem__)] = 1.0
+        best = min(group, key=lambda switch: violations[switch])
+        values[best] = 1.0

@@ -5,7 +5,7 @@ from math import fsum, isfinite
 from typing import Any, NamedTuple
 
 from tolbench.formatting import counted, figure, some
-from tolbench.inputs.solutions.digits import apparent_digits, longest, uncertainty
+from tolbench.inputs.solutions.digits import apparent_digits, decimal_places, longest, uncertainty
 from tolbench.inputs.solutions.names import OTHER_MODEL, by_column
 from tolbench.inputs.solutions.solution import EXACT, BadSolution, Digits, Solution
 from tolbench.inputs.solutions.unlisted import added_by_a_writer, choose, fill_in
@@ -16,7 +16,18 @@ from tolbench_solvers.result import WITHOUT_A_POINT
 UNKNOWN_VALUE = 1e30
 """The uncertainty of a value that is not given."""
 _LARGEST = 1e100
+"""A value of greater size is refused as a mistake in the file."""
 _OBJECTIVE_SHARE = 1e-4
+"""A reported objective is another model's if it is off by more than this share of the terms.
+
+The share is wide, since smaller errors are for the judge to find, and are not bad input.
+"""
+_FEWEST_OBJECTIVE_DIGITS = 10
+"""GLPK prints this many significant digits of an objective."""
+_CBC_OBJECTIVE_PLACES = 8
+"""CBC prints an objective to this many decimal places, whatever its size."""
+_CBC_OBJECTIVE_ERROR = 5e-9
+"""Half a unit in the last of those places."""
 
 
 class Values(NamedTuple):
@@ -54,14 +65,16 @@ def match(
     written = added_by_a_writer(model, given)
     added = {*written, *(j for group in choices for j in group)}
     missing = [j for j in range(len(variables)) if j not in given and j not in added]
-    whole = {j for j, variable in enumerate(variables) if variable.kind in INTEGRAL_KINDS} - added
+    integers = {j for j, v in enumerate(variables) if v.kind in INTEGRAL_KINDS} - added
+    # A list of just the integers is an assignment to complete, unless its format omits zeros.
     leaves_zeros_out = solution.omits_zeros and not solution.is_informal
-    only_integers = bool(missing and whole) and given.keys() == whole and not leaves_zeros_out
+    only_integers = bool(missing and integers) and given.keys() == integers and not leaves_zeros_out
     if missing and not only_integers and not solution.omits_zeros:
         names = some([variables[j].name for j in missing])
         raise BadSolution(f"it has no value for {names}; is it cut short, or of another model?")
     values = [0.0] * len(variables)
-    unsure = [UNKNOWN_VALUE if only_integers else digits.smallest] * len(variables)
+    unlisted_uncertainty = UNKNOWN_VALUE if only_integers else digits.smallest
+    unsure = [unlisted_uncertainty] * len(variables)
     for j, entry in given.items():
         values[j] = _number(entry.text, variables[j].name, entry.line)
         unsure[j] = uncertainty(values[j], entry.text, digits)
@@ -69,9 +82,16 @@ def match(
         raise BadSolution("the model has general constraints, so every value is needed")
     fill_in(model, written, values, unsure)
     choose(model, choices, values)
-    objective = _objective(model, solution.objective, values, unsure)
-    left_out = len(missing) * (solution.is_informal and not only_integers)
-    return Values(values, unsure, *objective, digits, left_out, only_integers)
+    objective, objective_uncertainty = _objective(model, solution.objective, values, unsure)
+    return Values(
+        values=values,
+        uncertainty=unsure,
+        objective=objective,
+        objective_uncertainty=objective_uncertainty,
+        digits=digits,
+        taken_as_zero=len(missing) if solution.is_informal and not only_integers else 0,
+        only_integers=only_integers,
+    )
 
 
 def _number(text: str, what: str, line: int = 0) -> float:
@@ -88,24 +108,30 @@ def _objective(
     model: Model[Any], text: str, values: list[float], unsure: list[float]
 ) -> tuple[float, float]:
     """As reported, in the model's own sign and offset; or else what the values give."""
-    costs, offset = list(map(float, model.costs)), float(model.offset)
+    costs = list(map(float, model.costs))
+    offset = float(model.offset)
     terms = [cost * value for cost, value in zip(costs, values, strict=True)]
     spread = sum(abs(cost) * by for cost, by in zip(costs, unsure, strict=True))
     if not isfinite(spread + sum(map(abs, terms))):
         raise BadSolution("its objective is too large for a double")
-    own = fsum([*terms, offset])
+    computed = fsum([*terms, offset])
     if not text:
-        return own, spread
+        return computed, spread
     reported = _number(text, "the objective")
-    # GLPK prints 10 digits, and CBC 8 decimals.
-    digits = Digits(max(longest([text])[0], 10), 5e-9 * (len(text.partition(".")[2]) == 8))
-    printing = uncertainty(reported, text, digits)
     # Writers negate a maximisation, and some lose or keep the objective's constant.
     readings = (reported, -reported, reported + offset, offset - reported, 2 * offset - reported)
-    nearest = min(readings, key=lambda reading: abs(reading - own))
-    if abs(nearest - own) > spread + _OBJECTIVE_SHARE * sum(map(abs, [1.0, *terms, *costs])):
+    nearest = min(readings, key=lambda reading: abs(reading - computed))
+    size = sum(map(abs, [1.0, *terms, *costs]))
+    if abs(nearest - computed) > spread + _OBJECTIVE_SHARE * size:
         raise BadSolution(
             f"it reports an objective of {figure(reported)}, but in this model its values give "
-            f"{figure(own)}; {OTHER_MODEL}"
+            f"{figure(computed)}; {OTHER_MODEL}"
         )
-    return nearest, printing
+    return nearest, uncertainty(reported, text, _objective_digits(text))
+
+
+def _objective_digits(text: str) -> Digits:
+    significant = max(longest([text]).significant, _FEWEST_OBJECTIVE_DIGITS)
+    if decimal_places(text) == _CBC_OBJECTIVE_PLACES:
+        return Digits(significant, smallest=_CBC_OBJECTIVE_ERROR)
+    return Digits(significant)
