@@ -46,18 +46,30 @@ def read_unpacked(path: Path, limit: int) -> bytes:
     """At most `limit` bytes are ever unpacked."""
     try:
         with path.open("rb") as file:
-            start = file.peek(8)
-            form = next((name for name, (magic, _) in _FORMS.items() if re.match(magic, start)), "")
-            try:
-                data: bytes = (_FORMS[form][1](file) if form else file).read(limit + 1)
-            except _DAMAGE as error:
-                if not form or isinstance(error, InputError):
-                    raise
-                raise InputError(
-                    f"{path}: the {form} data is damaged or truncated ({error})"
-                ) from None
+            data = _read_at_most(file, limit + 1, form=_form_of(file.peek(8)), path=path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(data) > limit:
         raise InputError(f"{path}: larger than the limit of {limit:,} bytes of text")
+    return data
+
+
+def _form_of(start: bytes) -> str | None:
+    """The form of compression that a file's first bytes show, if any."""
+    for name, (magic, _) in _FORMS.items():
+        if re.match(magic, start):
+            return name
+    return None
+
+
+def _read_at_most(file: IO[bytes], size: int, *, form: str | None, path: Path) -> bytes:
+    if form is None:
+        return file.read(size)
+    _, unpack = _FORMS[form]
+    try:
+        data: bytes = unpack(file).read(size)
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"{path}: the {form} data is damaged or truncated ({error})") from None
     return data

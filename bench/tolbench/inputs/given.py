@@ -24,6 +24,9 @@ from tolbench_solvers.formats.builder import as_switch
 from tolbench_solvers.formats.general import Function, rewritten
 from tolbench_solvers.formats.notes import ReadingNotes
 
+_DEFAULT_NAMES = ("NoName", "unknown", "model")
+"""What libraries call a model that was given no name."""
+
 
 @dataclass(frozen=True)
 class GivenModel:
@@ -36,26 +39,31 @@ class GivenModel:
 
 
 def given_model(model: object) -> GivenModel:
+    notes = ReadingNotes()
     if isinstance(model, str | os.PathLike):
-        path, notes = Path(model), ReadingNotes()
-        return GivenModel(
-            parse_model(model_text(path, notes), str(model), notes), str(model), path, notes=notes
-        )
+        path = Path(model)
+        exact = parse_model(model_text(path, notes), str(model), notes)
+        return GivenModel(exact, str(model), path=path, notes=notes)
     if isinstance(model, Model):
         _check_shape(model)
         return GivenModel(_exact(model), "the model")
     library = library_of(model)
-    notes = ReadingNotes()
-    exact, name = _with_general(_exact(library.read()), library, notes), library.name()
-    name = "" if name in ("NoName", "unknown", "model") else name
-    return GivenModel(exact, f"{library.title} model {name}".strip(), None, library, notes)
+    exact = _with_general(_exact(library.read()), library, notes)
+    name = library.name()
+    if name in _DEFAULT_NAMES:
+        name = ""
+    source = f"{library.title} model {name}".strip()
+    return GivenModel(exact, source, library=library, notes=notes)
 
 
 def _with_general(model: Model[mpq], library: Library, notes: ReadingNotes) -> Model[mpq]:
+    """`model` with the library's general constraints, rewritten as a file's would be."""
     functions = []
     for name, kind, result, operands, numbers in library.general_constraints():
-        first, *others = (library.columns[library.key(x)] for x in (result, *operands))
-        functions.append(Function(name, 0, kind, first, others, [mpq(repr(x)) for x in numbers]))
+        result_column = library.columns[library.key(result)]
+        operand_columns = [library.columns[library.key(operand)] for operand in operands]
+        constants = [mpq(repr(number)) for number in numbers]
+        functions.append(Function(name, 0, kind, result_column, operand_columns, constants))
     variables = list(model.variables)
     try:
         for switch, _, _ in model.indicators:
@@ -113,14 +121,16 @@ def given_solution(given: GivenModel, values: object) -> tuple[Solution, str]:
 def _from_mapping(given: GivenModel, values: Any) -> Solution:
     if not isinstance(values, Mapping) and not callable(getattr(values, "items", None)):
         raise BadSolution(f"a {type(values).__name__} is neither a file nor a mapping by name")
-    entries, numbers = [], []
+    entries = []
+    numbers = []
     for key, value in values.items():
         column = key if isinstance(key, str) else _column(given.library, key)
         try:
-            numbers.append(float(value))
+            number = float(value)
         except (TypeError, ValueError, OverflowError):
             raise BadSolution(f"the value of {key} is {value!r:.40}, not a number") from None
-        entries.append(Entry(column, repr(numbers[-1])))
+        numbers.append(number)
+        entries.append(Entry(column, repr(number)))
     solver, parameters = given.library.parameters() if given.library else ("", {})
     digits = digits_of_doubles([x for x in numbers if isfinite(x)])
     return Solution(

@@ -53,8 +53,9 @@ def read_model(path: str | Path) -> Model[mpq]:
     """
     notes = ReadingNotes()
     model = parse_model(model_text(Path(path), notes), str(path), notes)
-    for note in (note for note in notes if note.is_suspect):
-        warnings.warn(f"{path}: {note}", ReadingWarning, stacklevel=2)
+    for note in notes:
+        if note.is_suspect:
+            warnings.warn(f"{path}: {note}", ReadingWarning, stacklevel=2)
     if notes.strict_rows:
         problem = f"< or > in {some(notes.strict_rows)} was read as <= or >=, as solvers read it"
         warnings.warn(f"{path}: {problem}.", ReadingWarning, stacklevel=2)

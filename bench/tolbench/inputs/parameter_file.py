@@ -38,7 +38,8 @@ def parse_parameters(text: str, source: str) -> Parameters:
     values: dict[str, Parameter] = {}
     solver = ""
     for number, line in enumerate(plain_spaces(text).split("\n"), 1):
-        if not (line := line.partition("#")[0].strip()):
+        line = line.partition("#")[0].strip()
+        if not line:
             continue
         if line.lower().startswith("cplex parameter file"):
             solver = "cplex"
@@ -50,14 +51,20 @@ def parse_parameters(text: str, source: str) -> Parameters:
         name, equals, value = found.groups()
         if cplex := re.match(r"CPX_?PARAM_(.*)", name, re.I):
             path = cplex[1].lower()
-            solver, name = "cplex", _OLD_CPLEX_NAMES.get(path, path.replace("_", "."))
+            solver = "cplex"
+            name = _OLD_CPLEX_NAMES.get(path, path.replace("_", "."))
         elif "/" in name:
-            solver, name = "scip", name.lower() if name.isupper() else name
+            solver = "scip"
+            if name.isupper():
+                name = name.lower()
         elif not solver:
             is_snake_case = "_" in name or (equals and (name.islower() or name.isupper()))
             solver = "highs" if is_snake_case else "gurobi"
-        if value := value.removesuffix(" fix").strip().strip('"'):
-            values[name.lower() if solver == "highs" else name] = parameter_value(value)
+        if solver == "highs":
+            name = name.lower()
+        value = value.removesuffix(" fix").strip().strip('"')
+        if value:
+            values[name] = parameter_value(value)
     return Parameters(solver, values)
 
 
@@ -66,6 +73,8 @@ def parameter_value(text: str) -> Parameter:
         with suppress(ValueError):
             return kind(text)
     lowered = text.lower()
-    return {"true": True, "false": False}.get(
-        lowered, lowered if lowered in ("on", "off") else text
-    )
+    if lowered in ("true", "false"):
+        return lowered == "true"
+    if lowered in ("on", "off"):
+        return lowered
+    return text

@@ -21,6 +21,7 @@ def sniff_encoding(start: bytes) -> str:
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
+    # Without a mark, UTF-16 shows in the zero byte that goes with an ASCII character.
     if len(start) >= 2 and (start[0] == 0) != (start[1] == 0):
         return "utf-16-be" if start[0] == 0 else "utf-16-le"
     return "utf-8"
@@ -80,8 +81,9 @@ def read_text(path: Path, limit: int, notes: list[str] | None = None) -> str:
         raise InputError(f"{path}: larger than the limit of {limit:,} bytes")
     text = decode(data, path)
     if doubt := code_page_doubt(data):
+        line, message = doubt
         if notes is None:
-            warn_of_code_page(path, doubt[0])
+            warn_of_code_page(path, line)
         else:
-            notes.append(f"{path.name}: Line {doubt[0]}: {doubt[1]}.")
+            notes.append(f"{path.name}: Line {line}: {message}.")
     return text

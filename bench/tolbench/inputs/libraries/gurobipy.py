@@ -26,6 +26,7 @@ from tolbench_solvers.result import WITHOUT_A_POINT
 
 _gurobi: Any = gurobipy
 _NO_CONSTANT = 1e30
+"""A MAX or MIN constraint without a constant reports one of at least this size."""
 _KINDS = dict(zip("CBISN", Kind, strict=True))
 _FUNCTIONS = {getattr(_gurobi.GRB, f"GENCONSTR_{kind}"): kind for kind in FUNCTIONS}
 
@@ -122,14 +123,18 @@ class Gurobipy(Library):
     def general_constraints(self) -> Iterator[General]:
         model = self.model
         for number, row in enumerate(model.getGenConstrs()):
-            name, kind = row.GenConstrName or f"GC{number}", _FUNCTIONS.get(row.GenConstrType)
+            name = row.GenConstrName or f"GC{number}"
+            kind = _FUNCTIONS.get(row.GenConstrType)
             if kind == "PWL":
-                x, y, *points = model.getGenConstrPWL(row)
-                yield General(name, kind, y, [x], list(chain(*zip(*points, strict=True))))
+                x, y, xs, ys = model.getGenConstrPWL(row)
+                coordinates = list(chain.from_iterable(zip(xs, ys, strict=True)))
+                yield General(name, kind, y, [x], coordinates)
             elif kind:
                 result, operands, *constant = getattr(model, f"getGenConstr{kind.title()}")(row)
+                if kind == "ABS":
+                    operands = [operands]
                 finite = [c for c in constant if abs(c) < _NO_CONSTANT]
-                yield General(name, kind, result, [operands] if kind == "ABS" else operands, finite)
+                yield General(name, kind, result, operands, finite)
 
     def parameters(self) -> Parameters:
         return read_back("gurobi", lambda name: self.model.getParamInfo(name)[2])

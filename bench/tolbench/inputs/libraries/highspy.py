@@ -14,6 +14,7 @@ from tolbench.inputs.libraries.library import (
     Linear,
     Terms,
     read_back,
+    sides_with_infinity,
 )
 from tolbench.inputs.parameter_file import Parameters
 from tolbench.inputs.solutions.solution import Solution
@@ -41,12 +42,12 @@ class Highspy(Library):
         return ""
 
     def variables(self) -> Iterable[Any]:
-        lp, count = self.model.getLp(), self.model.getNumCol()
+        lp = self.model.getLp()
         kinds = [_KINDS.get(int(code), Kind.CONTINUOUS) for code in lp.integrality_]
         names = chain(lp.col_names_, repeat(""))
         padded = chain(kinds, repeat(Kind.CONTINUOUS))
         self._described = list(map(Variable, names, lp.col_lower_, lp.col_upper_, padded))
-        return range(count)
+        return range(self.model.getNumCol())
 
     def key(self, handle: Any) -> Hashable:
         return int(getattr(handle, "index", handle))
@@ -61,27 +62,33 @@ class Highspy(Library):
 
     def name_of(self, handle: Any) -> str:
         # `getColName` would print an error in a model without names.
-        return "".join(self.model.getLp().col_names_[handle : handle + 1]) or f"column {handle}"
+        names = self.model.getLp().col_names_[handle : handle + 1]
+        if names and names[0]:
+            return str(names[0])
+        return f"column {handle}"
 
     def objective(self) -> tuple[Linear, bool]:
         if self.model.getHessianNumNz():
             raise self.cannot_take("a quadratic objective")
-        if getattr(self.model, "getNumLinearObjectives", int)():
+        # Older releases have only one objective, and no way to count them.
+        if hasattr(self.model, "getNumLinearObjectives") and self.model.getNumLinearObjectives():
             raise self.cannot_take("several objectives")
         lp = self.model.getLp()
         return Linear(enumerate(lp.col_cost_), lp.offset_), int(lp.sense_) < 0
 
     def constraints(self) -> Iterator[Constraint | Group]:
         lp = self.model.getLp()
-        matrix, rows = lp.a_matrix_, [list[tuple[int, float]]() for _ in range(lp.num_row_)]
-        index, entries, by_column = matrix.index_, matrix.value_, matrix.format_.name == "kColwise"
+        matrix = lp.a_matrix_
+        index = matrix.index_
+        entries = matrix.value_
+        by_column = matrix.format_.name == "kColwise"
+        rows: list[list[tuple[int, float]]] = [[] for _ in range(lp.num_row_)]
         for major, (start, stop) in enumerate(pairwise(matrix.start_)):
             for minor, entry in zip(index[start:stop], entries[start:stop], strict=True):
                 row, column = (minor, major) if by_column else (major, minor)
                 rows[row].append((column, entry))
-        yield from map(
-            Constraint, chain(lp.row_names_, repeat("")), rows, lp.row_lower_, lp.row_upper_
-        )
+        names = chain(lp.row_names_, repeat(""))
+        yield from map(Constraint, names, rows, lp.row_lower_, lp.row_upper_)
 
     def parameters(self) -> Parameters:
         return read_back("highs", lambda name: self.model.getOptionValue(name)[1])
@@ -93,11 +100,9 @@ class Highspy(Library):
         status = _CLAIMS.get(self.model.getModelStatus().name, Status.FEASIBLE)
         found = self.model.getSolution()
         has_point = found.value_valid and self.model.getInfo().primal_solution_status == _FEASIBLE
-        return (
-            self.held(status, found.col_value)
-            if has_point or status is not Status.FEASIBLE
-            else None
-        )
+        if status is Status.FEASIBLE and not has_point:
+            return None
+        return self.held(status, found.col_value)
 
     def linear(self, expression: Any) -> Linear:
         if isinstance(expression, _highs.highs_var):
@@ -116,7 +121,7 @@ class Highspy(Library):
 
     def add_row(self, name: str, terms: Terms, sense: str, side: float) -> None:
         handles, entries = zip(*terms, strict=True)
-        lower, upper = -inf if sense == "<=" else side, inf if sense == ">=" else side
+        lower, upper = sides_with_infinity(sense, side)
         self.model.addRow(lower, upper, len(entries), list(map(self.key, handles)), entries)
         self.model.passRowName(self.model.getNumRow() - 1, name)
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from math import copysign, inf, isfinite, isnan
+from math import inf, isfinite, isnan
 from typing import Any, ClassVar, NamedTuple
 
 from tolbench.errors import InputError
@@ -26,6 +26,11 @@ from tolbench_solvers.result import WITHOUT_A_POINT
 Terms = Iterable[tuple[Any, float]]
 """The library's own variables, each with its coefficient."""
 _INFINITE = 1e20
+"""A bound or side of this size or more is infinite, as it is in a model file."""
+_FEWEST_CBC_LETTERS = 5
+"""An option of CBC is recognised from this many of its first letters."""
+_SMALLEST_GAP_DIVISOR = 1e-10
+"""It keeps the relative gap finite where the objective is 0."""
 
 
 class Linear(NamedTuple):
@@ -145,19 +150,25 @@ class Library(ABC):
     def read(self) -> Model[float]:
         for handle in self.variables():
             self._column(handle)
-        rows, indicators, sets = list[Row[float]](), list[Indicator[float]](), list[Sos[float]]()
+        rows: list[Row[float]] = []
+        indicators: list[Indicator[float]] = []
+        sets: list[Sos[float]] = []
         for number, item in enumerate(self.constraints(), 1):
             name = item.name or f"constraint_{number}"
             if isinstance(item, Group):
-                sets.append(Sos(name, item.order, *self._summed(item.members, name)))
+                columns, weights = self._summed(item.members, name)
+                sets.append(Sos(name, item.order, columns, weights))
                 continue
-            row = Row(name, *self._summed(item.terms, name), *_ends(item.lower, item.upper, name))
+            columns, coefficients = self._summed(item.terms, name)
+            lower, upper = _ends(item.lower, item.upper, name)
+            row = Row(name, columns, coefficients, lower, upper)
             if item.switch is None:
                 rows.append(row)
             else:
                 indicators.append(Indicator(self._column(item.switch), item.active, row))
         (terms, offset), maximize = self.objective()
-        costs = dict(zip(*self._summed(terms, "the objective"), strict=True))
+        columns, coefficients = self._summed(terms, "the objective")
+        costs = dict(zip(columns, coefficients, strict=True))
         if not self.handles:
             raise InputError(f"this {self.title} model has no variables")
         if not isfinite(offset):
@@ -219,20 +230,39 @@ class Library(ABC):
 
 
 def _ends(lower: float | None, upper: float | None, name: str) -> tuple[float, float]:
-    ends = float(-inf if lower is None else lower), float(inf if upper is None else upper)
-    if any(map(isnan, ends)) or ends[0] >= _INFINITE or ends[1] <= -_INFINITE:
-        raise InputError(f"{name} has the limits {ends[0]} and {ends[1]}")
-    low, high = (copysign(inf, end) if abs(end) >= _INFINITE else end for end in ends)
+    """Bounds or sides as doubles, in which a missing or huge one is infinite."""
+    low = -inf if lower is None else float(lower)
+    high = inf if upper is None else float(upper)
+    if isnan(low) or isnan(high) or low >= _INFINITE or high <= -_INFINITE:
+        raise InputError(f"{name} has the limits {low} and {high}")
+    if low <= -_INFINITE:
+        low = -inf
+    if high >= _INFINITE:
+        high = inf
     return low, high
 
 
 def by_sense(sense: str, side: float) -> tuple[float | None, float | None]:
     """The lower and upper side of a row whose sense starts with <, > or =."""
-    return None if sense[0] == "<" else side, None if sense[0] == ">" else side
+    lower = None if sense[0] == "<" else side
+    upper = None if sense[0] == ">" else side
+    return lower, upper
+
+
+def sides_with_infinity(sense: str, side: float) -> tuple[float, float]:
+    """The same, for a library that takes an infinity for a missing side."""
+    lower = -inf if sense == "<=" else side
+    upper = inf if sense == ">=" else side
+    return lower, upper
 
 
 def compared(body: Any, sense: str, side: float) -> Any:
-    return body == side if sense == "=" else body >= side if sense == ">=" else body <= side
+    """The library's own constraint, made with its comparison operators."""
+    if sense == "=":
+        return body == side
+    if sense == ">=":
+        return body >= side
+    return body <= side
 
 
 def solver_in(text: object) -> str:
@@ -248,22 +278,30 @@ def _limits(solver: str) -> list[Limit]:
 
 def read_back(solver: str, get: Callable[[str], Parameter]) -> Parameters:
     """The tolerances and gaps that differ from the defaults, from the solver's own handle."""
-    values = {limit: get(limit.parameter) for limit in _limits(solver)}
-    return Parameters(solver, {at.parameter: v for at, v in values.items() if v != at.default})
+    changed = {}
+    for limit in _limits(solver):
+        value = get(limit.parameter)
+        if value != limit.default:
+            changed[limit.parameter] = value
+    return Parameters(solver, changed)
 
 
 def among_options(solver: str, options: Mapping[str, Any]) -> Parameters:
-    """The same, from what a library passes on. CBC takes a name's first letters."""
+    """The same, from what a library passes on."""
     values = {}
-    for name, value in options.items():
+    for option, value in options.items():
         for limit in _limits(solver):
-            whole, given = limit.parameter.lower(), str(name).lower().lstrip("-")
-            if value is not None and (
-                given == whole or (solver == "cbc" and len(given) > 4 and whole.startswith(given))
-            ):
+            if value is not None and _is_option_for(str(option), limit.parameter, solver):
                 values[limit.parameter] = parameter_value(str(value))
     return Parameters(solver, values)
 
 
+def _is_option_for(option: str, parameter: str, solver: str) -> bool:
+    given = option.lower().lstrip("-")
+    if solver == "cbc" and len(given) >= _FEWEST_CBC_LETTERS:
+        return parameter.lower().startswith(given)
+    return given == parameter.lower()
+
+
 def relative_gap(objective: float, bound: float) -> float:
-    return abs(objective - bound) / max(abs(objective), 1e-10)
+    return abs(objective - bound) / max(abs(objective), _SMALLEST_GAP_DIVISOR)

@@ -34,6 +34,7 @@ _CLAIMS = {
     "infeasible_or_unbounded": Status.INFEASIBLE_OR_UNBOUNDED,
 }
 _MASKED = -1
+"""The label of a cell that holds no variable or row."""
 
 
 class Linopy(Library):
@@ -49,8 +50,14 @@ class Linopy(Library):
     def variables(self) -> Iterable[Any]:
         for name, block in self.model.variables.items():
             labels = block.labels
-            cells = _flat(labels, labels), _flat(block.lower, labels), _flat(block.upper, labels)
-            for own, label, lower, upper in zip(_names(name, labels), *cells, strict=True):
+            cells = zip(
+                _names(name, labels),
+                _flat(labels, labels),
+                _flat(block.lower, labels),
+                _flat(block.upper, labels),
+                strict=True,
+            )
+            for own, label, lower, upper in cells:
                 if label != _MASKED:
                     self._described[label] = Variable(own, lower, upper, _kind(block))
         return list(self._described)
@@ -78,24 +85,10 @@ class Linopy(Library):
 
     def constraints(self) -> Iterator[Constraint | Group]:
         for name, block in self.model.constraints.items():
-            data, labels = block.data, block.labels
-            columns = [_flat(data[part], labels) for part in ("labels", "sign", "rhs")]
-            columns += [_flat(data[part], labels, "_term") for part in ("vars", "coeffs")]
-            switches = [
-                _flat(data[part], labels) if part in data else repeat(default)
-                for part, default in (("binary_var", None), ("binary_val", 1))
-            ]
-            cells = zip(_names(name, labels), *columns, *switches, strict=False)
-            for own, label, sense, side, members, entries, switch, active in cells:
-                # linopy leaves out a row whose variables are all masked.
-                if label != _MASKED and (terms := _present(members, entries)):
-                    yield Constraint(own, terms, *by_sense(sense, side), switch, int(active))
+            yield from _rows(name, block)
         for name, block in self.model.variables.items():
-            if order := block.attrs.get("sos_type"):
-                along = block.attrs["sos_dim"]
-                weights = block.labels[along].to_numpy().tolist()
-                for members in _flat(block.labels, block.labels.isel({along: 0}, drop=True), along):
-                    yield Group(name, int(order), _present(members, weights))
+            if block.attrs.get("sos_type"):
+                yield from _sets(name, block)
 
     def parameters(self) -> Parameters:
         options = getattr(getattr(self.model, "solver", None), "options", None) or {}
@@ -110,13 +103,16 @@ class Linopy(Library):
             return None
         found: dict[int, float] = {}
         for block in blocks:
-            cells = (_flat(block.data[part], block.labels) for part in ("labels", "solution"))
-            found.update(zip(*cells, strict=True))
+            labels = _flat(block.data["labels"], block.labels)
+            solved = _flat(block.data["solution"], block.labels)
+            found.update(zip(labels, solved, strict=True))
         values = [None if isnan(found[label]) else found[label] for label in self.handles]
         if all(value is None for value in values):
             return None
         solver = self.parameters().solver
-        digits = digits_of_doubles(values, solver == "cbc") if solver in ("cbc", "glpk") else EXACT
+        digits = EXACT
+        if solver in ("cbc", "glpk"):  # Their answers come through a file.
+            digits = digits_of_doubles(values, is_cbc=solver == "cbc")
         return self.held(status, values, digits)
 
     def linear(self, expression: Any) -> Linear:
@@ -128,10 +124,10 @@ class Linopy(Library):
             raise TypeError
         if expression.const.size != 1:
             raise InputError("add_split takes one expression at a time, such as x.at[i] or x.sum()")
-        members, entries = (
-            part.to_numpy().ravel().tolist() for part in (expression.vars, expression.coeffs)
-        )
-        return Linear(_present(members, entries), float(np.nan_to_num(expression.const.item())))
+        members = expression.vars.to_numpy().ravel().tolist()
+        entries = expression.coeffs.to_numpy().ravel().tolist()
+        constant = float(np.nan_to_num(expression.const.item()))
+        return Linear(_present(members, entries), constant)
 
     def size(self) -> int:
         return len(self.model.constraints)
@@ -155,9 +151,44 @@ class Linopy(Library):
         self.model.add_constraints(body, sense, side, name=name)
 
 
+def _rows(name: str, block: Any) -> Iterator[Constraint]:
+    """One for each cell of a block of constraints. Only indicators have the last two parts."""
+    data = block.data
+    labels = block.labels
+    cells = zip(
+        _names(name, labels),
+        _flat(data["labels"], labels),
+        _flat(data["sign"], labels),
+        _flat(data["rhs"], labels),
+        _flat(data["vars"], labels, "_term"),
+        _flat(data["coeffs"], labels, "_term"),
+        _flat(data["binary_var"], labels) if "binary_var" in data else repeat(None),
+        _flat(data["binary_val"], labels) if "binary_val" in data else repeat(1),
+        strict=False,
+    )
+    for own, label, sense, side, members, entries, switch, active in cells:
+        # linopy leaves out a row whose variables are all masked.
+        if label != _MASKED and (terms := _present(members, entries)):
+            lower, upper = by_sense(sense, side)
+            yield Constraint(own, terms, lower, upper, switch, int(active))
+
+
+def _sets(name: str, block: Any) -> Iterator[Group]:
+    """A block of variables holds one SOS along its `sos_dim` for each cell of its other axes."""
+    order = int(block.attrs["sos_type"])
+    along = block.attrs["sos_dim"]
+    weights = block.labels[along].to_numpy().tolist()
+    other_axes = block.labels.isel({along: 0}, drop=True)
+    for members in _flat(block.labels, other_axes, along):
+        yield Group(name, order, _present(members, weights))
+
+
 def _flat(array: Any, like: Any, inner: str | None = None) -> list[Any]:
     """One item for each cell of `like`: a number, or a list along the dimension `inner`."""
-    ordered = array.broadcast_like(like).transpose(*like.dims, *filter(None, [inner])).to_numpy()
+    dimensions = list(like.dims)
+    if inner:
+        dimensions.append(inner)
+    ordered = array.broadcast_like(like).transpose(*dimensions).to_numpy()
     cells: list[Any] = ordered.reshape(like.size, *ordered.shape[like.ndim :]).tolist()
     return cells
 

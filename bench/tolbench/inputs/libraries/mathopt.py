@@ -61,8 +61,14 @@ class MathOpt(Library):
             yield Constraint(row.name, _terms(row.terms()), row.lower_bound, row.upper_bound)
         for row in model.get_indicator_constraints():
             if (switch := row.indicator_variable) is not None:
-                sides, active = (row.lower_bound, row.upper_bound), int(not row.activate_on_zero)
-                yield Constraint(row.name, _terms(row.terms()), *sides, switch, active)
+                yield Constraint(
+                    row.name,
+                    _terms(row.terms()),
+                    row.lower_bound,
+                    row.upper_bound,
+                    switch=switch,
+                    active=0 if row.activate_on_zero else 1,
+                )
 
     def solution(self) -> Solution | None:
         return None

@@ -24,6 +24,8 @@ from tolbench_solvers import Kind, Status, Variable, adapter
 _SENSES = {-1: "<=", 0: "=", 1: ">="}
 # PuLP says infeasible also where its solver said "infeasible or unbounded".
 _CLAIMS = {-1: Status.INFEASIBLE_OR_UNBOUNDED, -2: Status.UNBOUNDED}
+_OPTIMAL = 1
+"""The code for it in both `status` and `sol_status`."""
 
 
 class Pulp(Library):
@@ -51,11 +53,14 @@ class Pulp(Library):
         return linear, self.model.sense == pulp.LpMaximize
 
     def constraints(self) -> Iterator[Constraint | Group]:
-        rows = self.model.constraints
-        for number, row in enumerate(rows() if callable(rows) else rows.values(), 1):
+        # PuLP 3 has a mapping here, and PuLP 4 a method.
+        constraints = self.model.constraints
+        rows = constraints() if callable(constraints) else constraints.values()
+        for number, row in enumerate(rows, 1):
             sides = by_sense(_SENSES[row.sense], -row.constant)
             yield Constraint(row.name or f"_C{number}", row.items(), *sides)
-        if callable(has_sets := getattr(self.model, "has_sos", None)) and has_sets():
+        has_sos = getattr(self.model, "has_sos", None)
+        if callable(has_sos) and has_sos():
             raise self.cannot_take("SOS constraints")
         for order in (1, 2):
             for name, members in getattr(self.model, f"sos{order}", {}).items():
@@ -64,16 +69,19 @@ class Pulp(Library):
     def parameters(self) -> Parameters:
         if (solver := getattr(self.model, "solver", None)) is None:
             return Parameters("", {})
-        name, options = solver_in(solver.name), dict(getattr(solver, "optionsDict", {}))
+        name = solver_in(solver.name)
+        options = dict(getattr(solver, "optionsDict", {}))
         for option in getattr(solver, "options", None) or ():
             words = option.replace("=", " ").split() if isinstance(option, str) else option
-            options |= {words[0]: words[1]} if len(words) == 2 else {}
+            if len(words) == 2:
+                options[words[0]] = words[1]
         if name and (documented := adapter(name).documented):
             for limit, own in (
                 (documented.relative_gap, "gapRel"),
                 (documented.absolute_gap, "gapAbs"),
             ):
-                options.setdefault(limit.parameter, options.get(own, getattr(solver, own, None)))
+                gap = options.get(own, getattr(solver, own, None))
+                options.setdefault(limit.parameter, gap)
         return among_options(name, options)
 
     def solution(self) -> Solution | None:
@@ -82,14 +90,17 @@ class Pulp(Library):
         values = [handle.varValue for handle in self.handles]
         if code not in _CLAIMS and all(value is None for value in values):
             return None
-        is_best = code == 1 and self.model.sol_status == 1
+        is_best = code == _OPTIMAL and self.model.sol_status == _OPTIMAL
         status = Status.OPTIMAL if is_best else _CLAIMS.get(code, Status.FEASIBLE)
         # PuLP gives an empty objective a variable of its own, which gets no value.
-        values = [
-            0.0 if h.name == "__dummy" else x for h, x in zip(self.handles, values, strict=True)
-        ]
+        for j, handle in enumerate(self.handles):
+            if handle.name == "__dummy":
+                values[j] = 0.0
+        # A command-line solver's answer comes through a file, and an unknown solver's may have.
         name = getattr(getattr(self.model, "solver", None), "name", "CMD")
-        digits = digits_of_doubles(values, solver_in(name) == "cbc") if "CMD" in name else EXACT
+        digits = EXACT
+        if "CMD" in name:
+            digits = digits_of_doubles(values, is_cbc=solver_in(name) == "cbc")
         return self.held(status, values, digits)
 
     def linear(self, expression: Any) -> Linear:

@@ -96,7 +96,8 @@ class Pyomo(Library):
                 raise self.cannot_take(f"the untransformed {kind} {component.name}")
         for row in self._active(pyo.Constraint):
             terms, constant = self._linear(row.body, row.name)
-            lower, upper = (None if side is None else side - constant for side in (row.lb, row.ub))
+            lower = None if row.lb is None else row.lb - constant
+            upper = None if row.ub is None else row.ub - constant
             yield Constraint(row.name, terms, lower, upper)
         for group in self._active(pyo.SOSConstraint):
             if group.level > 2:
@@ -106,10 +107,17 @@ class Pyomo(Library):
 
     def solution(self) -> Solution | None:
         """The model knows neither its solver nor its status."""
-        if all(h.value is None for h in self.handles if id(h) in self._used and not h.fixed):
+        solved_for = (x for x in self.handles if id(x) in self._used and not x.fixed)
+        if all(x.value is None for x in solved_for):
             return None
-        values = [h.value if id(h) in self._used else h.value or 0.0 for h in self.handles]
+        values = [self._value(x) for x in self.handles]
         return self.held(Status.FEASIBLE, values, digits_of_doubles(values))
+
+    def _value(self, handle: Any) -> Any:
+        """No solver sees an unused variable, so it may have no value, and then counts as 0."""
+        if id(handle) in self._used:
+            return handle.value
+        return handle.value or 0.0
 
     def solution_from(self, result: Any) -> Solution | None:
         """What `solve` returned gives the status."""
@@ -123,7 +131,8 @@ class Pyomo(Library):
         ends = result.problem.lower_bound, result.problem.upper_bound
         if not all(isinstance(end, Real) and isfinite(end) for end in ends):
             return held  # Its gap is not known.
-        return replace(held, status=status, gap=relative_gap(*sorted(ends, key=abs)))
+        smaller, larger = sorted(ends, key=abs)
+        return replace(held, status=status, gap=relative_gap(smaller, larger))
 
     def has_row(self, name: str) -> bool:
         return self.model.component(name) is not None
@@ -135,10 +144,9 @@ class Pyomo(Library):
         if strangers := [x.name for x in variables if x.model() is not self.model.model()]:
             raise InputError(f"{strangers[0]} is a variable of another model")
         # The rows and the gap are made for today's numbers, and would not follow a change.
-        if changing := [
-            *(x for x in variables if x.fixed),
-            *identify_mutable_parameters(expression),
-        ]:
+        changing = [x for x in variables if x.fixed]
+        changing.extend(identify_mutable_parameters(expression))
+        if changing:
             name = getattr(changing[0], "name", changing[0])
             raise InputError(
                 f"the split would not follow a change of {name}; put value({name}) in the "

@@ -81,17 +81,20 @@ class Pyscipopt(Library):
 
     def _indicator(self, row: Any) -> Constraint:
         model = self.model
-        slack, switch, active = model.getSlackVarIndicator(row).ptr(), model.getConsVars(row)[0], 1
+        slack = model.getSlackVarIndicator(row).ptr()
+        switch = model.getConsVars(row)[0]
+        active = 1
         if switch.getStatus() == "NEGATED":
             plain = [x for x in self.handles if f"{x.name}_neg" == switch.name]
             if len(plain) != 1:
                 raise self.cannot_take(
                     f"the indicator {row.name} on a binary whose name is repeated"
                 )
-            switch, active = plain[0], 0
-        _, terms, lower, upper, *_ = self._row(model.getLinearConsIndicator(row))
-        terms = [(x, a) for x, a in terms if x.ptr() != slack]
-        return Constraint(row.name, terms, lower, upper, switch, active)
+            switch = plain[0]
+            active = 0
+        body = self._row(model.getLinearConsIndicator(row))
+        terms = [(x, a) for x, a in body.terms if x.ptr() != slack]
+        return Constraint(row.name, terms, body.lower, body.upper, switch, active)
 
     def parameters(self) -> Parameters:
         return read_back("scip", self.model.getParam)
@@ -119,10 +122,11 @@ class Pyscipopt(Library):
     def linear(self, expression: Any) -> Linear:
         if not isinstance(expression, _scip.Expr) or expression.degree() > 1:
             raise TypeError
-        terms = expression.terms.items()
-        return Linear(
-            [(t[0], a) for t, a in terms if len(t)], sum(a for t, a in terms if not len(t))
-        )
+        # Each key is a product of variables, which is empty for the constant.
+        products = expression.terms.items()
+        terms = [(factors[0], a) for factors, a in products if len(factors)]
+        constant = sum(a for factors, a in products if not len(factors))
+        return Linear(terms, constant)
 
     def size(self) -> int:
         return int(self.model.getNConss(transformed=False))

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from math import inf, isfinite
+from math import isfinite
 from typing import Any
 
 from ortools.linear_solver import linear_solver_pb2, pywraplp
@@ -15,6 +15,7 @@ from tolbench.inputs.libraries.library import (
     Linear,
     Terms,
     relative_gap,
+    sides_with_infinity,
     solver_in,
 )
 from tolbench.inputs.parameter_file import Parameters
@@ -30,6 +31,8 @@ _CLAIMS = {
     2: Status.INFEASIBLE_OR_UNBOUNDED,
     3: Status.UNBOUNDED,
 }
+_REQUESTED_GAP = 1e-4
+"""pywraplp asks every solver for this relative gap, so "optimal" claims no more."""
 
 
 class Pywraplp(Library):
@@ -85,8 +88,8 @@ class Pywraplp(Library):
                 return None
             status = Status.FEASIBLE
         gap = relative_gap(response.objective_value, response.best_objective_bound)
-        # pywraplp asks every solver for a gap of 1e-4, and rounds the integers that come back.
-        held = self.held(status, response.variable_value, gap=max(gap, 1e-4))
+        held = self.held(status, response.variable_value, gap=max(gap, _REQUESTED_GAP))
+        # pywraplp rounds the integers that come back.
         return replace(held, rounds_integers=True)
 
     def linear(self, expression: Any) -> Linear:
@@ -106,9 +109,8 @@ class Pywraplp(Library):
         return self.model.IntVar(variable.lower, variable.upper, variable.name)
 
     def add_row(self, name: str, terms: Terms, sense: str, side: float) -> None:
-        row = self.model.Constraint(
-            -inf if sense == "<=" else side, inf if sense == ">=" else side, name
-        )
+        lower, upper = sides_with_infinity(sense, side)
+        row = self.model.Constraint(lower, upper, name)
         for handle, coefficient in terms:
             row.SetCoefficient(self.model.variable(self.key(handle)), coefficient)
 
