@@ -23,7 +23,8 @@ def send(pipe: IO[bytes], message: bytes) -> None:
 def receive(pipe: IO[bytes]) -> bytes:
     """Raises `EOFError` if the other end closes before the whole message is in."""
     header = pipe.read(_LENGTH_BYTES)
-    message = pipe.read(length := int.from_bytes(header))
+    length = int.from_bytes(header)
+    message = pipe.read(length)
     if len(header) < _LENGTH_BYTES or len(message) < length:
         raise EOFError
     return message
@@ -50,7 +51,8 @@ def _reply(request: bytes) -> bytes:
 
 
 def _serve() -> None:
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests = os.fdopen(os.dup(0), "rb")
+    replies = os.fdopen(os.dup(1), "wb")
     # Solvers write to the descriptors directly, past sys.stdout.
     null = os.open(os.devnull, os.O_RDWR)
     os.dup2(null, 0)

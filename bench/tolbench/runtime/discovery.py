@@ -21,6 +21,9 @@ from tolbench_solvers import (
 from tolbench_solvers.errors import SolverLost
 from tolbench_solvers.solver import Solver
 
+_TOLERANCE_LIMIT = 0.5
+"""Every number is within this of an integer, so a tolerance must be smaller to mean anything."""
+
 
 @dataclass(frozen=True)
 class SolverInfo:
@@ -57,7 +60,9 @@ def inspect_solver(name: str, settings: Sequence[Setting]) -> SolverInfo:
     available, reason = solver.availability()
     if not available:
         return SolverInfo(name, reason or "no reason given", publishable=solver.publishable)
-    tolerances, parameters, unsupported = {}, {}, {}
+    tolerances = {}
+    parameters = {}
+    unsupported = {}
     for setting in settings:
         try:
             with solver(setting) as handle:
@@ -68,11 +73,18 @@ def inspect_solver(name: str, settings: Sequence[Setting]) -> SolverInfo:
         except SettingError as error:
             raise InputError(f"setting {setting.name!r}: {error}") from None
     for label, stated in tolerances.items():
-        if not (0 < stated.row < 0.5 and 0 <= stated.integrality < 0.5):
-            raise InputError(f"setting {label!r}: {name}'s tolerances must be between 0 and 0.5")
-    version, features = solver.version(), solver.features
+        if not (0 < stated.row < _TOLERANCE_LIMIT and 0 <= stated.integrality < _TOLERANCE_LIMIT):
+            raise InputError(
+                f"setting {label!r}: {name}'s tolerances must be between 0 and {_TOLERANCE_LIMIT}"
+            )
     return SolverInfo(
-        name, "", version, solver.publishable, features, tolerances, parameters, unsupported
+        name,
+        version=solver.version(),
+        publishable=solver.publishable,
+        features=solver.features,
+        tolerances=tolerances,
+        parameters=parameters,
+        unsupported=unsupported,
     )
 
 

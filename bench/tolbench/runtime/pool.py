@@ -8,7 +8,7 @@ import pickle
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
 
@@ -24,6 +24,8 @@ START_SECONDS = 120.0
 GRACE_SECONDS = 5.0
 """How long past its time limit a call may run before it counts as hung."""
 _USUAL_SIZE_LIMIT = 6
+_STARTING = -1
+"""The position of a worker whose interpreter has not started. It is below any case's."""
 
 
 def cores() -> int:
@@ -82,10 +84,18 @@ class Pool:
         `timeout` restarts whenever `progress` moves.
         """
         release = installed(solver) if "@" in solver else None
+        attempt = partial(
+            self._call_once,
+            function,
+            arguments,
+            timeout=timeout,
+            release=release,
+            progress=progress,
+        )
         try:
-            return self._call_once(function, arguments, timeout, release, progress)
+            return attempt()
         except WorkerDied:
-            return self._call_once(function, arguments, timeout, release, progress)
+            return attempt()
 
     def submit(self, task: Callable[..., T], *arguments: object, **keywords: object) -> Future[T]:
         """Run `task` in a thread of this process, from where it makes its calls."""
@@ -93,7 +103,8 @@ class Pool:
 
     def map(self, task: Callable[[T], R], items: Sequence[T]) -> list[R]:
         """`task(item)` for each item, side by side. A task must not call `map` itself."""
-        return [future.result() for future in [self.submit(task, item) for item in items]]
+        futures = [self.submit(task, item) for item in items]
+        return [future.result() for future in futures]
 
     def share(self, value: object) -> object:
         """An argument that arrives as `value`, but is pickled once and unpickled once a worker."""
@@ -133,6 +144,7 @@ class Pool:
         self,
         function: Callable[..., T],
         arguments: tuple[object, ...],
+        *,
         timeout: float,
         release: Path | None,
         progress: ProgressFile | None,
@@ -144,17 +156,22 @@ class Pool:
             worker = Worker(release)
         if progress:
             progress.begin_attempt()
-        seen, stalled = -1, 0
+        last_position = _STARTING
+        stalled_polls = 0
 
         def poll() -> None:
-            nonlocal seen, stalled
+            nonlocal last_position, stalled_polls
             if self._stop.is_set():
                 raise KeyboardInterrupt
-            position = progress.position if progress else 0 if worker.ready else -1
+            position = _position(worker, progress)
             # Polls are counted, not timed, so that a suspended laptop does not look like a hang.
-            seen, stalled = position, stalled + 1 if position == seen else 0
+            if position == last_position:
+                stalled_polls += 1
+            else:
+                stalled_polls = 0
+            last_position = position
             limit = START_SECONDS if position < 0 else timeout
-            if stalled * POLL_SECONDS > limit:
+            if stalled_polls * POLL_SECONDS > limit:
                 raise WorkerHung(f"no answer within {limit:g} s, so the worker was killed")
 
         try:
@@ -182,6 +199,13 @@ class Pool:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+def _position(worker: Worker, progress: ProgressFile | None) -> int:
+    """How far a call has got. It is negative while the worker is starting or between cases."""
+    if progress:
+        return progress.position
+    return 0 if worker.ready else _STARTING
 
 
 class _Shared:

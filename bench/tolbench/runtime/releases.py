@@ -29,7 +29,8 @@ def adapter_of(name: str) -> type[Solver]:
 def known_solver(name: str) -> str:
     """`name` in its registered spelling. Raises `InputError` if it is none."""
     solver, at, version = name.partition("@")
-    solver, version = known_name("solver", solver, solver_names()), version.strip().lower()
+    solver = known_name("solver", solver, solver_names())
+    version = version.strip().lower()
     if at and not _VERSION.fullmatch(version):
         raise InputError(f"{name!r}: after @ must come a release number, as in highs@1.14.0")
     return solver + at + version
@@ -43,15 +44,22 @@ def title_of(name: str) -> str:
         title = vars(adapter_of(name)).get("title")
     except LookupError:
         return name
-    return f"{title} {name.partition('@')[2]}".strip() if title else name
+    if not title:
+        return name
+    return f"{title} {_version_in(name)}".strip()
+
+
+def _version_in(name: str) -> str:
+    return name.partition("@")[2]
 
 
 def installed(name: str) -> Path:
     """The folder that holds the release. Raises `InputError` if it cannot be installed."""
     try:
-        package, version = adapter_of(name).package, name.partition("@")[2]
+        package = adapter_of(name).package
     except LookupError as error:
         raise InputError(f"{name} cannot run: {error}") from None
+    version = _version_in(name)
     python = f"{sys.implementation.cache_tag}-{sysconfig.get_platform()}"
     folder = _cache() / "releases" / python / f"{package}-{version}"
     if folder.is_dir():
@@ -80,16 +88,8 @@ def _install(name: str, requirement: str, folder: Path) -> None:
     draft = folder.with_name(f"{folder.name}.draft")
     shutil.rmtree(draft, ignore_errors=True)
     options = ["--quiet", "--no-input", "--disable-pip-version-check", "--only-binary=:all:"]
-    command = [
-        sys.executable,
-        "-P",
-        "-m",
-        "pip",
-        "install",
-        *options,
-        f"--target={draft}",
-        requirement,
-    ]
+    pip = [sys.executable, "-P", "-m", "pip"]
+    command = [*pip, "install", *options, f"--target={draft}", requirement]
     try:
         done = subprocess.run(
             command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_INSTALL_SECONDS

@@ -4,8 +4,9 @@ import ctypes
 import os
 import sys
 import tempfile
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import IO, Any, NamedTuple
 
 from tolbench.runtime.discovery import opened
 from tolbench.runtime.pool import GRACE_SECONDS, Caller
@@ -58,7 +59,10 @@ def solve_in_worker(
     Raises `Unsupported` if the solver or its licence cannot take the model.
     """
     # Settling "infeasible or unbounded" takes a second solve, and loading a solver takes time.
-    timeout = (2 + 2 * read_log) * (setting.time_limit + GRACE_SECONDS) + loading_seconds
+    solves = 2
+    if read_log:
+        solves *= 2  # After an error, all of it is done again with the log on.
+    timeout = solves * (setting.time_limit + GRACE_SECONDS) + loading_seconds
     try:
         return caller.call(_solve, solver, setting, model, read_log, timeout=timeout, solver=solver)
     except WorkerLost as loss:
@@ -78,7 +82,8 @@ def _solve(solver: str, setting: Setting, model: Model[Any], read_log: bool) -> 
 
 
 def answer_from(handle: Solver, model: Model[float]) -> Answer:
-    tolerances, optimality = handle.tolerances_for(model), handle.optimality_tolerance()
+    tolerances = handle.tolerances_for(model)
+    optimality = handle.optimality_tolerance()
     return Answer(
         handle.name,
         handle.setting,
@@ -91,25 +96,31 @@ def answer_from(handle: Solver, model: Model[float]) -> Answer:
 
 def _complaints(handle: Solver, model: Model[float]) -> str:
     """Solve again with the log on, and keep its first errors, or else its first warnings."""
-    saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
     with tempfile.TemporaryFile() as log:
-        try:
-            for descriptor in saved:
-                os.dup2(log.fileno(), descriptor)
+        with _output_sent_to(log):
             handle.show_log()
             handle.solve(model)
-        finally:
-            sys.stdout.flush()
-            if os.name == "posix":
-                ctypes.CDLL(None).fflush(None)
-            for descriptor, original in saved.items():
-                os.dup2(original, descriptor)
-                os.close(original)
         log.seek(0)
-        lines = [
-            " ".join(line.split()) for line in log.read().decode(errors="replace").splitlines()
-        ]
-    errors, warnings = (
-        [line for line in lines if word in line.lower()] for word in ("error:", "warning")
-    )
-    return " ".join((errors or warnings)[:2])[:400]
+        text = log.read().decode(errors="replace")
+    lines = [" ".join(line.split()) for line in text.splitlines()]
+    errors = [line for line in lines if "error:" in line.lower()]
+    warnings = [line for line in lines if "warning" in line.lower()]
+    complaints = errors or warnings
+    return " ".join(complaints[:2])[:400]
+
+
+@contextmanager
+def _output_sent_to(file: IO[bytes]) -> Iterator[None]:
+    """Redirects the descriptors themselves, since solvers write past `sys.stdout`."""
+    saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
+    try:
+        for descriptor in saved:
+            os.dup2(file.fileno(), descriptor)
+        yield
+    finally:
+        sys.stdout.flush()
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        for descriptor, original in saved.items():
+            os.dup2(original, descriptor)
+            os.close(original)

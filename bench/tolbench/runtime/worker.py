@@ -39,8 +39,11 @@ class Worker:
 
     def __init__(self, release: Path | None = None) -> None:
         """The packages in the folder `release` go before the installed ones."""
-        self._path = [*[str(release)] * bool(release), *sys.path]
-        environment = {cbc_program.VARIABLE: "cbcbox"} if release else {}
+        self._path = list(sys.path)
+        environment = {}
+        if release:
+            self._path.insert(0, str(release))
+            environment[cbc_program.VARIABLE] = "cbcbox"
         # In a session of its own, Ctrl-C never reaches a solver and turns into an answer.
         self._process = subprocess.Popen(
             [sys.executable, "-P", child.__file__],
@@ -78,7 +81,8 @@ class Worker:
         return value
 
     def _ask(self, request: bytes, reply: Future[bytes]) -> None:
-        requests, replies = self._process.stdin, self._process.stdout
+        requests = self._process.stdin
+        replies = self._process.stdout
         assert requests
         assert replies
         try:
