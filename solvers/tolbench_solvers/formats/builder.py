@@ -119,6 +119,7 @@ class ModelBuilder:
         name: str,
         terms: dict[int, mpq],
         sides: tuple[Bound, Bound],
+        *,
         line: int,
         condition: tuple[int, int] | None = None,
     ) -> None:
@@ -184,7 +185,9 @@ def _cannot_hold(lower: Bound, upper: Bound) -> bool:
 
 def _variable(name: str, column: Column, notes: ReadingNotes) -> Variable[mpq]:
     lower = ZERO if column.lower is None else column.lower
-    upper = (ONE if column.binary else inf) if column.upper is None else column.upper
+    upper = column.upper
+    if upper is None:
+        upper = ONE if column.binary else inf
     if _cannot_hold(lower, upper):
         raise FormatError(column.line, f"{quoted(name)} has an infinite bound that cannot hold")
     if column.binary and not (0 <= lower <= 1 and 0 <= upper <= 1):
@@ -211,4 +214,6 @@ def _variable(name: str, column: Column, notes: ReadingNotes) -> Variable[mpq]:
 
 def sides_of(sense: str, side: Bound) -> tuple[Bound, Bound]:
     """The lower and upper side for a sense of `<`, `>` or `=`."""
-    return MINUS_INF if sense == "<" else side, inf if sense == ">" else side
+    lower = MINUS_INF if sense == "<" else side
+    upper = inf if sense == ">" else side
+    return lower, upper

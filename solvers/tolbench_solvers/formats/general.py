@@ -131,8 +131,11 @@ class _Rewriter:
         else:
             problem = "has continuous terms, so on its boundary its binary may take either value"
             self._notes.doubt("closed converse", c.line, f"{name} {problem}")
-        outside = [row._replace(lower=-inf, upper=below)] * (below != -inf)
-        outside += [row._replace(lower=above, upper=inf)] * (above != inf)
+        outside = []
+        if below != -inf:
+            outside.append(row._replace(lower=-inf, upper=below))
+        if above != inf:
+            outside.append(row._replace(lower=above, upper=inf))
         if len(outside) == 1:
             self.indicators.append(Indicator(c.switch, 1 - c.active, outside[0]))
         else:
@@ -152,8 +155,10 @@ def _segments(f: Function) -> Iterator[list[Row[mpq]]]:
             alone.pop((x0, y0), None)
             alone.pop((x1, y1), None)
             side = (x1 - x0) * y0 - (y1 - y0) * x0
-            span = x0 if place else -inf, x1 if place < len(points) - 2 else inf
+            # The first and last pieces go on for ever.
+            start = x0 if place else -inf
+            end = x1 if place < len(points) - 2 else inf
             line = _row(f.name, [(y, x1 - x0), (x, y0 - y1)], side, side)
-            yield [_row(f.name, [(x, ONE)], *span), line]
+            yield [_row(f.name, [(x, ONE)], start, end), line]
     for at, value in alone:
         yield [_row(f.name, [(x, ONE)], at, at), _row(f.name, [(y, ONE)], value, value)]

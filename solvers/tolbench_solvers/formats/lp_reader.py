@@ -45,7 +45,9 @@ def read_lp(text: str, notes: ReadingNotes | None = None) -> Model[mpq]:
     typed = [lambda: _Parser(text, is_spaced=False).parse()]
     if _HEADING_WITH_COLON.search(text):
         typed.insert(0, lambda: _without_heading_colons(text))
-    spaced = [lambda: _Parser(text, is_spaced=True).parse()] * is_from_a_program(text)
+    spaced = []
+    if is_from_a_program(text):
+        spaced.append(lambda: _Parser(text, is_spaced=True).parse())
     if text.startswith("\\ SCIP"):
         spaced.append(lambda: respaced(_Parser(joined_in_lp(text), is_spaced=True).parse()))
     try:
@@ -235,7 +237,7 @@ class _Parser(Cursor):
             row = Row(name, tuple(terms), tuple(terms.values()), lower, upper)
             self._general.append(Converse(line, *condition, row))
         if not condition or arrow != "<-":
-            self._builder.add_row(name, terms, (lower, upper), line, condition)
+            self._builder.add_row(name, terms, (lower, upper), line=line, condition=condition)
 
     def _constant_row_ahead(self) -> bool:
         """Whether this is `0 <= 5`, a row without variables, rather than the start of a range."""
@@ -315,12 +317,15 @@ class _Parser(Cursor):
         """Such as `z = MAX ( x , y , 2 )` or `y = PWL ( x ) : (0, 1) (2, 5)`."""
         line = self._line(self._at)
         self._unnamed += 1
-        name, result = self._label() or f"GC{self._unnamed}", self._variable()
+        name = self._label() or f"GC{self._unnamed}"
+        result = self._variable()
         self._expect("sense", "=")
         words = []
         while not self._statement_ahead():
-            token, self._at = self._tokens[self._at], self._at + 1
-            words.append(token.text + " " * (token.kind != "sign"))
+            token = self._tokens[self._at]
+            self._at += 1
+            # A sign stays joined to the number after it.
+            words.append(token.text if token.kind == "sign" else f"{token.text} ")
         kind, _, arguments = "".join(words).partition("(")
         if (kind := kind.strip().upper()) not in FUNCTIONS:
             raise FormatError(

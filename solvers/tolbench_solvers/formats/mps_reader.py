@@ -407,9 +407,10 @@ class _Parser:
         general: list[Function | Converse] = [*self._functions]
         for name, row in self._rows.items():
             if row.sense != "free":
-                sides, (forward, backward) = _row_sides(row), _ARROWS[row.arrow]
+                sides = _row_sides(row)
+                forward, backward = _ARROWS[row.arrow]
                 if forward:
-                    builder.add_row(name, row.terms, sides, row.line, row.condition)
+                    builder.add_row(name, row.terms, sides, line=row.line, condition=row.condition)
                 if backward and row.condition:
                     body = Row(name, tuple(row.terms), tuple(row.terms.values()), *sides)
                     general.append(Converse(row.line, *row.condition, body))

@@ -15,7 +15,7 @@ class Note(NamedTuple):
     """Whether the file may not say what was meant; otherwise it only tells how it was read."""
 
     def __str__(self) -> str:
-        sentence = self.message + "." * (not self.message.endswith("?"))
+        sentence = self.message if self.message.endswith("?") else f"{self.message}."
         return f"Line {self.line}: {sentence}" if self.line else sentence[0].upper() + sentence[1:]
 
 
@@ -48,4 +48,7 @@ class ReadingNotes:
         for kind, (*earlier, last) in self._first.items():
             yield from earlier
             more = self._counts[kind] - len(earlier) - 1
-            yield last._replace(message=last.message + f" ({more:,} more like it)" * bool(more))
+            if more:
+                yield last._replace(message=f"{last.message} ({more:,} more like it)")
+            else:
+                yield last

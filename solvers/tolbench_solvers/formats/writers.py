@@ -47,10 +47,10 @@ def write_lp(model: Model[Any], keep_names: bool = False) -> str:
         for switch, active, row in model.indicators
     ]
     lines.append("Bounds")
-    lines += [
-        f" {number_text(v.lower)} <= {v.name} <= {'+' * (v.upper >= 0)}{number_text(v.upper + 0)}"
-        for v in model.variables
-    ]
+    for v in model.variables:
+        sign = "+" if v.upper >= 0 else ""
+        upper = number_text(v.upper + 0)  # Adding 0 turns -0.0 into 0.0.
+        lines.append(f" {number_text(v.lower)} <= {v.name} <= {sign}{upper}")
     plain = {v.name for v in model.variables if _is_plain_binary(v)}
     for title, members in (
         ("Binaries", [name for name in names if name in plain]),
