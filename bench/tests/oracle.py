@@ -52,7 +52,8 @@ def possible(*facts):
 
 def _label(split, x):
     """How many boundaries lie below x. Labels rise from left to right, but may skip a number."""
-    passed, reached = sum(x > a for a in split.breakpoints), sum(x >= a for a in split.breakpoints)
+    passed = sum(x > a for a in split.breakpoints)
+    reached = sum(x >= a for a in split.breakpoints)
     return {"own": passed + reached, "below": passed, "above": reached}[split.equal]
 
 
@@ -69,7 +70,9 @@ def intended(split, x):
 
 def expected(case):
     """The consequences that the formulation allows at the target, from its definition."""
-    split, x, eps = case.split, Fraction(case.target), Fraction(case.eps)
+    split = case.split
+    x = Fraction(case.target)
+    eps = Fraction(case.eps)
     if split.integer:
         return (intended(split, x),)
     if case.formulation == "closed":

@@ -1,39 +1,21 @@
-"""The certified LP solver, its checker, the safe bounds and the search, without z3's help."""
+"""Exact optima and bounds, against z3, enumeration and known answers."""
 
-from math import inf
-from time import monotonic
+from fractions import Fraction
 
-import numpy as np
 import pytest
 from gmpy2 import mpq
+from hypothesis import given, settings
 
 from engine_agreement import outcome
+from exact_models import feasible_points, integer_models, minimisation
 from planning_models import FAMILIES, generate
 from random_models import ill_scaled_lp, small_mip
 from support import shared_model
 from tolbench import read_model
-from tolbench.exact import lp as lp_module
-from tolbench.exact.certificate import Infeasible, Lp, Optimal, Unbounded, lower_bound, verify
-from tolbench.exact.deadline import OutOfTime
 from tolbench.exact.engine import complete_assignment, solve_exactly
-from tolbench.exact.lp import solve_lp
-from tolbench.exact.pivoting import pivot_to_the_end
 from tolbench.exact.points import is_feasible
-from tolbench.exact.relaxation import Relaxation
-from tolbench.exact.safe_bounds import SafeBounds
 from tolbench_solvers import Setting, adapter
 from tolbench_solvers.formats import read_lp
-
-
-def as_lp(model):
-    return Lp(
-        model.costs, *zip(*((v.lower, v.upper) for v in model.variables), strict=True), model.rows
-    )
-
-
-def certified(seed):
-    lp = as_lp(ill_scaled_lp(seed))
-    return lp, solve_lp(lp, inf)
 
 
 @pytest.mark.parametrize(("make", "count"), [(ill_scaled_lp, 100), (small_mip, 60)])
@@ -42,74 +24,6 @@ def test_it_agrees_with_z3_and_decides_alone(make, count):
     assert "DISAGREE" not in outcomes
     assert outcomes.count("left to z3") <= 1
     assert {"optimal", "infeasible", "unbounded"} <= set(outcomes)
-
-
-def test_refinement_and_pivoting_each_reach_the_same_verified_answer(monkeypatch):
-    monkeypatch.setattr(lp_module, "_MOST_ROWS_TO_PIVOT", -1)
-    refined = 0
-    for lp, certificate in map(certified, range(100, 200)):
-        pivoted = pivot_to_the_end(lp, inf)
-        assert verify(lp, pivoted)
-        assert certificate is None or type(certificate) is type(pivoted)
-        refined += certificate is not None
-    assert refined >= 90
-
-
-TINY = mpq(1, 10**40)
-# Minimise x + y with x + 2 y >= 2 and 3 x + y >= 3; the optimum is at (4/5, 3/5).
-CORNER = as_lp(read_lp("Minimize\n x + y\nSubject To\n x + 2 y >= 2\n 3 x + y >= 3\nEnd"))
-POINT, PRICES = [mpq(4, 5), mpq(3, 5)], [mpq(2, 5), mpq(1, 5)]
-CLOSED = CORNER._replace(upper=[mpq(1, 2), mpq(1)])
-FALLING = CORNER._replace(costs=[mpq(-1), mpq(1)])
-
-
-@pytest.mark.parametrize(
-    ("lp", "certificate", "valid"),
-    [
-        (CORNER, Optimal(POINT, PRICES), True),
-        (CORNER, Optimal([POINT[0] - TINY, POINT[1] + TINY], PRICES), False),
-        (CORNER, Optimal([POINT[0] + TINY, POINT[1]], PRICES), False),
-        (CORNER, Optimal(POINT, [PRICES[0] + TINY, PRICES[1]]), False),
-        (CORNER, Optimal(POINT, [PRICES[0] - TINY, PRICES[1]]), False),
-        (CORNER, Optimal(POINT, PRICES[:1]), False),
-        (CORNER, Optimal(POINT[:1], PRICES), False),
-        (CORNER, Infeasible(PRICES), False),
-        (CORNER, Infeasible([mpq(0), mpq(0)]), False),
-        (CLOSED, Infeasible([mpq(0), mpq(1)]), True),
-        (CLOSED, Infeasible([mpq(0), mpq(-1)]), False),
-        (CLOSED, Infeasible([mpq(1), mpq(1)]), False),
-        (FALLING, Unbounded(POINT, [mpq(1), mpq(0)]), True),
-        (FALLING, Unbounded(POINT, [mpq(1), -TINY]), False),
-        (FALLING, Unbounded(POINT, [mpq(1), mpq(1)]), False),
-        (FALLING, Unbounded([mpq(0), mpq(0)], [mpq(1), mpq(0)]), False),
-    ],
-)
-def test_a_corrupted_certificate_is_rejected(lp, certificate, valid):
-    assert verify(lp, certificate) == valid
-
-
-def test_a_wrong_guess_never_becomes_an_answer(monkeypatch):
-    monkeypatch.setattr(lp_module, "optimise", lambda *_: Optimal([mpq(2), mpq(0)], PRICES))
-    assert solve_lp(CORNER, inf) is None
-
-
-def test_bounds_in_doubles_never_pass_the_exact_ones():
-    finite = 0
-    for seed in range(300):
-        model = ill_scaled_lp(seed)
-        relaxed, (lp, certificate) = Relaxation(model), certified(seed)
-        if not isinstance(certificate, Optimal):
-            continue
-        safe, sides = SafeBounds(relaxed.matrix), relaxed.sides(relaxed.root)
-        box = safe.tightened(relaxed.root, sides, relaxed.integral)
-        lower, upper = box.lower.tolist(), box.upper.tolist()
-        assert all(map(lambda low, x, high: low <= x <= high, lower, certificate.point, upper))
-        y = np.array(certificate.multipliers, float)
-        value = safe.from_multipliers(y, relaxed.costs, box, sides).value
-        exact = lower_bound(lp._replace(lower=lower, upper=upper), list(map(mpq, y)))
-        assert value == -inf or value <= exact
-        finite += value > -inf
-    assert finite > 50
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -153,6 +67,48 @@ def test_published_lps(name, status, optimum):
     )
 
 
-def test_it_stops_at_its_deadline():
-    with pytest.raises(OutOfTime):
-        solve_lp(CORNER, monotonic())
+@settings(max_examples=150)
+@given(integer_models())
+def test_the_optimum_matches_enumeration(model):
+    points = feasible_points(model)
+    found = solve_exactly(model, 60)
+    values = [
+        model.offset + sum(c * v for c, v in zip(model.costs, p, strict=True)) for p in points
+    ]
+    best = (max if model.maximize else min)(values, default=None)
+    assert found[:2] == ("optimal" if points else "infeasible", best)
+    assert not points or is_feasible(model, found.point)
+
+
+@pytest.mark.parametrize(
+    ("model", "status", "objective"),
+    [
+        (minimisation("x", "3 x >= 1"), "optimal", Fraction(1, 3)),
+        (minimisation("- x", "x - y <= 1"), "unbounded", None),
+        (minimisation("- n", "2 n - 3 m = 1", "General\n n m"), "unbounded", None),
+        (minimisation("- x", "2 n - 2 m = 1", "General\n n m"), "infeasible", None),
+        (minimisation("- x", "b = 0 -> x <= 1", "Binary\n b"), "unbounded", None),
+        (minimisation("- x", "b = 0 -> x <= 1\n b = 1 -> x <= 2", "Binary\n b"), "optimal", -2),
+        (
+            minimisation("x", "x >= 0.3\n x - 0.1 y - 0.2 z <= 0\n y + z = 2\n y = 1"),
+            "optimal",
+            Fraction(3, 10),
+        ),
+        (minimisation("x", "x >= 1e-300\n x <= 0"), "infeasible", None),
+        (minimisation("s", "s >= 1e-9", "Bounds\n 2 <= s <= inf\nSemis\n s"), "optimal", 2),
+    ],
+)
+def test_known_answers(model, status, objective):
+    assert solve_exactly(model, 60)[:2] == (status, objective)
+
+
+def test_without_time_nothing_is_claimed():
+    model = minimisation("x", "x >= 1")
+    assert solve_exactly(model, 0).status == "unknown"
+    assert solve_exactly(model, 0, (mpq(1),))[:2] == ("feasible", 1)
+    assert solve_exactly(model, 0, (mpq(0),)).status == "unknown"
+
+
+def test_an_integer_rounded_past_its_bound_is_an_impossible_plan():
+    model = minimisation("- n", "n >= 0", "Bounds\n n <= 2.9999999\nGeneral\n n")
+    assert complete_assignment(model, [3.0], 60).status == "infeasible"
