@@ -10,7 +10,11 @@ from tolbench_solvers import Kind
 
 
 def compare(body, sense, side):
-    return body == side if sense == "=" else body >= side if sense == ">=" else body <= side
+    if sense == "=":
+        return body == side
+    if sense == ">=":
+        return body >= side
+    return body <= side
 
 
 def finite(bound):
@@ -219,7 +223,10 @@ class Pywraplp(Modeller):
         self.model.Add(compare(body, sense, side), name)
 
     def objective(self, body, maximize):
-        (self.model.Maximize if maximize else self.model.Minimize)(body)
+        if maximize:
+            self.model.Maximize(body)
+        else:
+            self.model.Minimize(body)
 
     def solve(self):
         self.model.Solve()

@@ -44,20 +44,16 @@ def random_model(rng):
 
     variables = []
     for name in names(rng.randint(2, 7), "v"):
-        kind, low = (
-            rng.choice([Kind.CONTINUOUS, Kind.INTEGER, Kind.BINARY]),
-            float(rng.randint(-20, 5)),
-        )
+        kind = rng.choice([Kind.CONTINUOUS, Kind.INTEGER, Kind.BINARY])
+        low = float(rng.randint(-20, 5))
         bounds = rng.choice([(0.0, inf), (-inf, inf), (-inf, low), (low, inf), (low, low + 30)])
         variables.append(Variable(name, *((0.0, 1.0) if kind is Kind.BINARY else bounds), kind))
     # The costs are distinct, so that they identify the columns whatever becomes of the names.
     costs = tuple(float(3 * j + 2) * rng.choice([1, -1]) for j in range(len(variables)))
     rows = []
     for name in names(rng.randint(1, 5), "r"):
-        columns, side = (
-            tuple(rng.sample(range(len(variables)), rng.randint(1, len(variables)))),
-            number(),
-        )
+        columns = tuple(rng.sample(range(len(variables)), rng.randint(1, len(variables))))
+        side = number()
         sides = rng.choice([(side, side), (-inf, side), (side, inf)])
         rows.append(Row(name, columns, tuple(number() for _ in columns), *sides))
     return Model(tuple(variables), costs, tuple(rows), maximize=rng.random() < 0.5)
@@ -72,24 +68,14 @@ def meaning(model):
         key: (v[1:], sign * cost)
         for key, v, cost in zip(keys, model.variables, model.costs, strict=True)
     }
-    rows = [
-        (
-            sorted(keys[j] for j in row.columns),
-            sense,
-            [
-                side,
-                *(
-                    a
-                    for _, a in sorted(
-                        zip(row.columns, row.coefficients, strict=True),
-                        key=lambda pair: keys[pair[0]],
-                    )
-                ),
-            ],
-        )
-        for row in model.rows
-        for sense, side in row.sides()
-    ]
+    rows = []
+    for row in model.rows:
+        terms = zip(row.columns, row.coefficients, strict=True)
+        in_order = sorted(terms, key=lambda term: keys[term[0]])
+        row_keys = [keys[j] for j, _ in in_order]
+        coefficients = [a for _, a in in_order]
+        for sense, side in row.sides():
+            rows.append((row_keys, sense, [side, *coefficients]))
     return columns, sorted(rows)
 
 
