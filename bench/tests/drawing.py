@@ -38,7 +38,9 @@ def splits(draw, integer=None):
     above = _distance_to_a_bound(draw)
     equal = draw(st.sampled_from(EQUALS))
     try:
-        return Split.checked(points[0] - below, points, points[-1] + above, equal, integer)
+        return Split.checked(
+            points[0] - below, points, points[-1] + above, equal=equal, integer=integer
+        )
     except InputError:
         reject()
 

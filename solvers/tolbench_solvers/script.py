@@ -40,6 +40,7 @@ def standalone_script(
     parameters: Mapping[str, Parameter],
     model: Model[float],
     recorded: Result,
+    *,
     version: str = "",
 ) -> str:
     """Python source that solves `model` and checks for `recorded`'s status and integer values."""

@@ -48,7 +48,11 @@ def test_the_pasted_constraints_of_any_split_classify_rightly(split, options, bi
     names = [variable.name for variable in model.variables]
     assert sum(name[0] == "y" for name in names) == binaries
     meant = Split.checked(
-        split[0], np.atleast_1d(split[1]), split[2], options.get("equal", "own"), False
+        split[0],
+        np.atleast_1d(split[1]),
+        split[2],
+        equal=options.get("equal", "own"),
+        integer=False,
     )
     for a in map(mpq, meant.breakpoints):
         for x in (a - mpq(repr(advice.safe_eps)), a, a + mpq(repr(advice.safe_eps))):

@@ -7,6 +7,7 @@ import pytest
 from model_files import optimum_and_notes
 from support import require, write
 from tolbench import check_solution
+from tolbench_solvers.adapters.xpress import _precision_kept
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
@@ -42,6 +43,7 @@ def test_general_constraints_mean_what_gurobi_takes_them_to(suffix, tmp_path):
 
 @pytest.mark.filterwarnings("ignore:Using the Community license")
 @pytest.mark.parametrize("suffix", ["lp", "mps"])
+@_precision_kept()  # Or Xpress would leave later tests in this process with less precision.
 def test_xpress_files_mean_what_it_takes_them_to(suffix, tmp_path):
     xp, path = require("xpress"), tmp_path / f"m.{suffix}"
     m = xp.problem()

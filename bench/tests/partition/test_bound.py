@@ -53,7 +53,7 @@ def accepted(core, tolerances, consequence, x):
 
 
 def neighbours_meet(encoding, split, tolerances, eps, *, delta=None):
-    core = build_core("band" if delta else "gap", encoding, split, eps, delta)
+    core = build_core("band" if delta else "gap", encoding, split, eps=eps, delta=delta)
     x = z3.Real("x")
     accepted_in = [accepted(core, tolerances, k, x) for k in range(len(split.pieces))]
     return any(oracle.possible(left, right) for left, right in pairwise(accepted_in))

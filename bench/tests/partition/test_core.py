@@ -10,5 +10,5 @@ from tolbench.partition.core import build_core, encode
 def test_a_ladder_builds_what_the_encoding_does(case, share_of_a):
     eps = share_of_a * abs(case.at) if share_of_a and case.at else case.eps
     eps = min(eps, case.split.room) if case.delta is None else case.eps
-    core = build_core(case.formulation, case.encoding, case.split, eps, case.delta)
+    core = build_core(case.formulation, case.encoding, case.split, eps=eps, delta=case.delta)
     assert core == encode(core.parts, case.encoding)

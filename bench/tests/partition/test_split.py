@@ -16,4 +16,4 @@ from tolbench.partition.split import Split
     ],
 )
 def test_the_intervals_of_a_split(split, intervals):
-    assert ", ".join(interval_lines(Split.checked(*split))) == intervals
+    assert ", ".join(interval_lines(Split(*split).validated())) == intervals

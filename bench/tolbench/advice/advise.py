@@ -76,7 +76,9 @@ def advise(
     """
     points = at if isinstance(at, Iterable) and not isinstance(at, str) else [at]
     equal = known_name("place for x = a", equal, EQUALS)
-    split = Split.checked(float(lower), map(float, points), float(upper), equal, bool(integer))
+    split = Split.checked(
+        float(lower), map(float, points), float(upper), equal=equal, integer=bool(integer)
+    )
     if eps is not None:
         _check_eps(split, eps)
     question = Question(

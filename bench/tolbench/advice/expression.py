@@ -72,7 +72,7 @@ def split_of(
                 f"the expression lies in [{start}, {stop}], so it cannot be split at {where}"
             )
     is_integer = all(v.kind in INTEGRAL_KINDS and a.is_integer() for v, a in expression.terms)
-    return Split.checked(low, breakpoints, high, equal, is_integer)
+    return Split.checked(low, breakpoints, high, equal=equal, integer=is_integer)
 
 
 def exact_number(value: object, what: str) -> mpq:

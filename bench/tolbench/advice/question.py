@@ -50,5 +50,7 @@ class Question:
         gap = derived_bound(self.encoding, self.split, tolerances, self.probes)
         if self.formulation == "band" and self.fits(gap):
             widest = max(self.band_eps or 0.0, _BAND_EPS_OVER_GAP * gap)
-            return derived_bound(self.encoding, self.split, tolerances, self.probes, widest)
+            return derived_bound(
+                self.encoding, self.split, tolerances, self.probes, band_eps=widest
+            )
         return gap

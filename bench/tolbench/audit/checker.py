@@ -96,11 +96,11 @@ class Checker:
     def solve(self, solver: str, setting: Setting, tolerances: Tolerances) -> Answer:
         return solve_in_worker(
             self.caller,
-            solver,
-            setting,
-            tolerances,
             self._shared,
-            self._loading_seconds,
+            solver=solver,
+            setting=setting,
+            tolerances=tolerances,
+            loading_seconds=self._loading_seconds,
             read_log=True,
         )
 

@@ -85,7 +85,7 @@ def advise(
     if as_json:
         print_json(answers)
     else:
-        split = Split.checked(lower, at, upper, equal.strip().lower(), integer)
+        split = Split.checked(lower, at, upper, equal=equal.strip().lower(), integer=integer)
         say(advice_text(answers, split, formulation.strip().lower(), encoding.strip().lower()))
 
 

@@ -180,6 +180,7 @@ def row_residual(
     row: Row[Any],
     point: Sequence[mpq],
     tolerances: Tolerances,
+    *,
     is_indicator: bool = False,
     unsure: Uncertainty = CERTAIN,
 ) -> Residual | None:

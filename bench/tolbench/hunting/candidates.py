@@ -44,7 +44,9 @@ class Candidate(NamedTuple):
         lower = tidy(self.at - self.below)
         upper = tidy(self.at + self.above)
         try:
-            return Split.checked(lower, sorted(points), upper, self.equal, self.integer)
+            return Split.checked(
+                lower, sorted(points), upper, equal=self.equal, integer=self.integer
+            )
         except InputError:
             return None
 

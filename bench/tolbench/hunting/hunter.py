@@ -120,7 +120,9 @@ class Hunter:
             return None
         tolerances = self._info.tolerances[candidate.setting]
         band_eps = case.eps if case.delta else None
-        bound = derived_bound(case.encoding, case.split, tolerances, [case.probe], band_eps)
+        bound = derived_bound(
+            case.encoding, case.split, tolerances, [case.probe], band_eps=band_eps
+        )
         kind = _kind(record, is_above(bound, case.gap, record.in_strip))
         return Signature(kind, record.verdict, record.encoding) if kind else None
 

@@ -49,6 +49,7 @@ def write_reproducer(
     folder: Path,
     reproducer: Reproducer,
     paragraphs: Sequence[str],
+    *,
     better: Sequence[mpq] | None = None,
     checked: Model[float] | None = None,
 ) -> None:
@@ -76,7 +77,7 @@ def write_reproducer(
     }
     if solver.script:
         files["repro.py"] = standalone_script(
-            solver, reproducer.parameters, model, result, reproducer.version
+            solver, reproducer.parameters, model, result, version=reproducer.version
         )
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in files.items():

@@ -33,6 +33,7 @@ def derived_bound(
     split: Split,
     tolerances: Tolerances,
     probes: Iterable[str] = PROBES,
+    *,
     band_eps: float | None = None,
 ) -> float:
     """The safe ε of `gap`; or, given `band_eps`, the safe δ of `band`. Three digits, rounded up.

@@ -43,7 +43,7 @@ class CaseModel(NamedTuple):
 def build(case: Case) -> CaseModel:
     """The probe's model, which minimises its penalty less a reward of 1 for the lure."""
     formulation, encoding, probe, split, _, eps, delta, _, target, lure = case
-    core = build_core(formulation, encoding, split, eps, delta)
+    core = build_core(formulation, encoding, split, eps=eps, delta=delta)
     parts, selectors, inner = core
     around = PROBES[probe].surround(parts, target, lure, len(inner.variables))
     offset, rewards = selectors.rewards[lure]

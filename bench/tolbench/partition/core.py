@@ -40,7 +40,7 @@ def encode(parts: Partition, encoding: str) -> Core:
 
 @lru_cache(maxsize=16)
 def build_core(
-    formulation: str, encoding: str, split: Split, eps: float, delta: float | None
+    formulation: str, encoding: str, split: Split, *, eps: float, delta: float | None
 ) -> Core:
     """The same as `encode`, but quicker along a ladder, whose rungs differ in a few numbers."""
     parts = partition(formulation, split, eps, delta)

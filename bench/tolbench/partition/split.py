@@ -77,7 +77,7 @@ class Split(NamedTuple):
 
     @classmethod
     def checked(
-        cls, lower: float, at: Iterable[float], upper: float, equal: str, integer: bool
+        cls, lower: float, at: Iterable[float], upper: float, *, equal: str, integer: bool
     ) -> "Split":
         """The split for a user's numbers. Raises `InputError` if they describe none."""
         # Adding zero turns -0.0 into 0.0, so that both spellings give one case id.
@@ -90,6 +90,12 @@ class Split(NamedTuple):
                 f"equal = {equal}, so there is nothing to split"
             )
         return split
+
+    def validated(self) -> "Split":
+        """`checked`, for a split that was read from a file."""
+        return self.checked(
+            self.lower, self.breakpoints, self.upper, equal=self.equal, integer=self.integer
+        )
 
     @property
     def is_three_way(self) -> bool:

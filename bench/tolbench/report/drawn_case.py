@@ -19,7 +19,7 @@ def drawn_case(record: Record, tolerances: Tolerances | None) -> NumberLine | No
     if record.model or record.encoding not in ENCODINGS or record.probe not in PROBES:
         return None
     try:
-        split = Split.checked(*record.split)
+        split = record.split.validated()
     except InputError:
         return None
     at = record.at or 0.0

@@ -139,7 +139,13 @@ def record_in_worker(
 ) -> tuple[Record, Result]:
     """Solve one case on a fresh handle, outside any batch."""
     tolerances = info.tolerances_under(setting)
-    answer = solve_in_worker(caller, info.name, setting, tolerances, case_model.model)
+    answer = solve_in_worker(
+        caller,
+        case_model.model,
+        solver=info.name,
+        setting=setting,
+        tolerances=tolerances,
+    )
     rows = RowMaker(info.name, info.version, setting, tolerances)
     record = rows.for_case(case_model, answer.result)
     if answer.crashed:

@@ -179,11 +179,11 @@ def _bound(
     if tolerances is None or key.formulation == "closed" or key.encoding not in ENCODINGS:
         return None
     try:
-        Split.checked(*key.split)
+        key.split.validated()
     except InputError:
         return None  # A spreadsheet has rounded the bounds together.
     known_probes = frozenset(probes & PROBES.keys())
-    return _cached_bound(key.encoding, key.split, tolerances, known_probes, band_eps)
+    return _cached_bound(key.encoding, key.split, tolerances, known_probes, band_eps=band_eps)
 
 
 def _threshold(

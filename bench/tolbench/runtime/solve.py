@@ -47,10 +47,11 @@ class Answer(NamedTuple):
 
 def solve_in_worker(
     caller: Caller,
+    model: object,
+    *,
     solver: str,
     setting: Setting,
     tolerances: Tolerances,
-    model: object,
     loading_seconds: float = 0.0,
     read_log: bool = False,
 ) -> Answer:

@@ -69,5 +69,7 @@ def reproduce_record(run: StoredRun, record: Record, target: Path) -> Reproducti
     reproducer = Reproducer(
         info.name, info.version, parameters, tolerances, rerun.model, rerun.shown
     )
-    write_reproducer(target, reproducer, [explain(record), summary], rerun.better, rerun.checked)
+    write_reproducer(
+        target, reproducer, [explain(record), summary], better=rerun.better, checked=rerun.checked
+    )
     return Reproduction(target, record, str(rerun.fresh.verdict), recurred, summary)

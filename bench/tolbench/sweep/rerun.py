@@ -13,7 +13,6 @@ from tolbench.partition.core import point_in
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import read_consequence
 from tolbench.partition.probes import PROBES
-from tolbench.partition.split import Split
 from tolbench.results.case_rows import record_in_worker
 from tolbench.results.files import CASES, MODELS
 from tolbench.results.record import Record
@@ -42,7 +41,7 @@ def has_recurred(recorded: Record, fresh: Record) -> bool:
 def rerun_case(
     run: StoredRun, record: Record, *, pool: Pool, info: SolverInfo, setting: Setting
 ) -> Rerun:
-    split = Split.checked(*record.split)
+    split = record.split.validated()
     lure = read_consequence(record.lure)
     known = record.encoding in ENCODINGS and record.probe in PROBES
     if not known or lure not in range(len(split.pieces)):

@@ -138,7 +138,7 @@ class DomainTable(Table):
 
     def split(self) -> Split:
         points = self.at if isinstance(self.at, list) else [self.at]
-        return Split.checked(self.lower, points, self.upper, self.equal, self.integer)
+        return Split.checked(self.lower, points, self.upper, equal=self.equal, integer=self.integer)
 
 
 def _scalar(value: Any) -> Any:

@@ -31,7 +31,7 @@ def test_a_split_without_a_gap_is_named():
 @pytest.mark.parametrize("encoding", ENCODINGS)
 def test_a_split_is_recognised_in_each_of_our_encodings(encoding):
     split, tolerances = Split(-500.0, (20.25,), 4000.0), solver("gurobi").tolerances["default"]
-    text = write_lp(build_core("gap", encoding, split, 2.0**-20, None).model)
+    text = write_lp(build_core("gap", encoding, split, eps=2.0**-20, delta=None).model)
     gaps = [gap for gap in find_gaps(read_lp(text), [tolerances], strict=True) if gap.is_unsafe]
     assert [float(gap.width) for gap in gaps] == pytest.approx([2.0**-20] * 2)
     advised = derived_bound(encoding, split, tolerances, ["pinned"])

@@ -100,7 +100,9 @@ def remedy_note(tried: TriedRemedy) -> str:
 def constraint_lines(question: Question, gap: float) -> list[str]:
     """The split's rows and variables at this gap, as sections of an LP file."""
     eps, delta = question.widths(gap)
-    model = build_core(question.formulation, question.encoding, question.split, eps, delta).model
+    model = build_core(
+        question.formulation, question.encoding, question.split, eps=eps, delta=delta
+    ).model
     lines = ["Subject To"]
     for row in model.rows:
         lines += [f" {line}" for line in row_lines(model, row)]
