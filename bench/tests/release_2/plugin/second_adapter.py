@@ -38,6 +38,7 @@ class Second(Solver):
         optimality=Limit(1e-7),
         relative_gap=Limit(1e-4),
         absolute_gap=Limit(1e-6),
+        drop=Limit(1e-9),
     )
 
     @classmethod
