@@ -20,6 +20,7 @@ import pytest
 from tolbench_solvers.documented import Limit
 from tolbench_solvers.errors import SettingError, Unsupported
 from tolbench_solvers.model import Feature, Indicator, Kind, Model, Row, Sos, Variable
+from tolbench_solvers.replay import FORMATS, solve_as_file
 from tolbench_solvers.result import Status
 from tolbench_solvers.script import standalone_script
 from tolbench_solvers.setting import SETTINGS, Setting
@@ -200,6 +201,24 @@ class Conformance:
             assert feature not in solver.features
         else:
             assert result.values == pytest.approx(optimum)
+
+    @pytest.mark.parametrize("file_format", FORMATS)
+    def test_its_own_reader_gives_the_same_answer(self, file_format: str) -> None:
+        if self.adapter.run_file is Solver.run_file:
+            pytest.skip("the adapter cannot have its solver read a file")
+        lowest = _MIXED._replace(costs=tuple(-cost for cost in _MIXED.costs), maximize=False)
+        too_much = Row("too_much", (0, 2), (1.0, 1.0), 20.0, 30.0)
+        for model in (lowest, lowest._replace(rows=(*lowest.rows, too_much))):
+            with self.adapter() as direct, self.adapter() as reading:
+                expected, found = direct.solve(model), solve_as_file(reading, model, file_format)
+            assert found.status is expected.status
+            assert found.values == pytest.approx(expected.values)
+            assert found.objective == pytest.approx(expected.objective)
+
+    def test_takes_its_own_switches(self) -> None:
+        for switch in self.adapter.switches:
+            with self.adapter(Setting(native={self.adapter.name: switch})) as handle:
+                assert handle.solve(_MIXED).status is Status.OPTIMAL
 
     def test_its_script_repeats_a_solve(self, solver: Solver, tmp_path: Path) -> None:
         if not solver.script:

@@ -1,6 +1,6 @@
 """What a solver said, unedited."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -18,6 +18,14 @@ class Status(StrEnum):
 
 WITHOUT_A_POINT = (Status.INFEASIBLE, Status.UNBOUNDED, Status.INFEASIBLE_OR_UNBOUNDED)
 """The claims that there is no optimum."""
+
+
+class FileResult(NamedTuple):
+    """What a solver said of a file that it read itself. `values` are by column name."""
+
+    status: Status
+    values: Mapping[str, float] | None = None
+    message: str = ""
 
 
 class Result(NamedTuple):

@@ -1,9 +1,10 @@
 """The interface that every adapter implements."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import import_module, metadata
 from math import isnan
+from pathlib import Path
 from time import perf_counter
 from typing import ClassVar, NamedTuple, Self
 
@@ -11,7 +12,7 @@ from tolbench_solvers.documented import Documented
 from tolbench_solvers.errors import SettingError, SolverLost, Unsupported
 from tolbench_solvers.model import Feature, Model
 from tolbench_solvers.reformulate import semi_as_indicators
-from tolbench_solvers.result import Result, Status
+from tolbench_solvers.result import FileResult, Result, Status
 from tolbench_solvers.setting import Parameter, Setting, Tolerances
 
 
@@ -37,6 +38,8 @@ class Solver(ABC):
     """Whether the solver's licence lets users publish its benchmark results."""
     script: ClassVar[str] = ""
     """Source of a stand-alone `solve()` for reproducers; see `tolbench_solvers.script`."""
+    switches: ClassVar[Sequence[Mapping[str, Parameter]]] = ()
+    """Native parameters that each turn off one part of the solver, to narrow down a bug."""
     printed_values: Sequence[float] | None = None
     """The last answer as the solver's own solution file has it, if that cuts an integer short."""
 
@@ -98,6 +101,13 @@ class Solver(ABC):
     @abstractmethod
     def run(self, model: Model[float]) -> Result:
         """Load and solve. Report "infeasible or unbounded" as unbounded: `solve` settles it."""
+
+    def run_file(self, path: Path) -> FileResult:
+        """Load an .lp or .mps file with the solver's own reader, and solve it as `run` would.
+
+        Raise `Unsupported` if the reader refuses the file, or is known to misread it.
+        """
+        raise Unsupported(f"the adapter of {self.name} cannot have it read a file")
 
     @abstractmethod
     def close(self) -> None:

@@ -54,9 +54,11 @@ def solve_in_worker(
     tolerances: Tolerances,
     loading_seconds: float = 0.0,
     read_log: bool = False,
+    as_file: str = "",
 ) -> Answer:
     """`model` may be exact, or shared by `caller`. `tolerances` stand in if the worker is lost.
 
+    With `as_file`, "mps" or "lp", the solver loads it in that format with its own reader.
     Raises `Unsupported` if the solver or its licence cannot take the model.
     """
     # Settling "infeasible or unbounded" takes a second solve, and loading a solver takes time.
@@ -65,6 +67,10 @@ def solve_in_worker(
         solves *= 2  # After an error, all of it is done again with the log on.
     timeout = solves * (setting.time_limit + GRACE_SECONDS) + loading_seconds
     try:
+        if as_file:
+            return caller.call(
+                _solve_file, solver, setting, model, as_file, timeout=timeout, solver=solver
+            )
         return caller.call(_solve, solver, setting, model, read_log, timeout=timeout, solver=solver)
     except WorkerLost as loss:
         hung = isinstance(loss, WorkerHung)
@@ -80,6 +86,17 @@ def _solve(solver: str, setting: Setting, model: Model[Any], read_log: bool) -> 
         with opened(solver, setting) as handle:
             return answer._replace(log=_complaints(handle, doubles))
     return answer
+
+
+def _solve_file(solver: str, setting: Setting, model: Model[Any], file_format: str) -> Answer:
+    from tolbench_solvers.replay import solve_as_file  # A sweep's workers never need the writers.
+
+    doubles = model.as_doubles()
+    with opened(solver, setting) as handle:
+        tolerances = handle.tolerances_for(doubles)
+        optimality = handle.optimality_tolerance()
+        result = solve_as_file(handle, doubles, file_format)
+    return Answer(solver, setting, tolerances, result, optimality_tolerance=optimality)
 
 
 def answer_from(handle: Solver, model: Model[float]) -> Answer:

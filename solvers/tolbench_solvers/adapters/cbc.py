@@ -12,7 +12,7 @@ from tolbench_solvers.documented import Documented, Limit
 from tolbench_solvers.errors import Unsupported
 from tolbench_solvers.formats import write_lp
 from tolbench_solvers.model import Feature, Kind, Model, Row, Variable
-from tolbench_solvers.result import Result, Status
+from tolbench_solvers.result import FileResult, Result, Status
 from tolbench_solvers.setting import Parameter, Setting, Tolerances
 from tolbench_solvers.solver import Availability, Solver
 
@@ -93,6 +93,13 @@ class Cbc(Solver):
     features = frozenset({Feature.SOS})
     publishable = True
     script = _SCRIPT
+    switches = (
+        {"preprocess": "off"},
+        {"presolve": "off"},
+        {"cutsOnOff": "off"},
+        {"heuristicsOnOff": "off"},
+        {"scaling": "off"},
+    )
 
     @classmethod
     def availability(cls) -> Availability:
@@ -159,11 +166,13 @@ class Cbc(Solver):
             raise ValueError("a coefficient is not finite")
         self.printed_values, dropped = None, sum(size <= _DROP for size in sizes)
         with tempfile.TemporaryDirectory() as name:
-            if not (report := self._execute(_plain_minimisation(model), Path(name))):
+            # CBC reads MPS numbers by its own arithmetic, which loses the last digit.
+            path = Path(name, "model.lp")
+            path.write_text(write_lp(_plain_minimisation(model)))
+            if not (report := self._execute(path, [])):
                 return Result(Status.TIMEOUT, message="CBC overran its time limit")
-            said = report[0].partition(" - objective")[0]
-            status = next((s for word, s in _STATUSES.items() if said.startswith(word)), None)
-            if status is None:
+            status, said = _status_of(report)
+            if status is Status.ERROR:
                 return Result(Status.ERROR, message=f"CBC status {said}", dropped=dropped)
             if status is not Status.OPTIMAL and said != "Stopped on time":
                 return Result(status, dropped=dropped)
@@ -173,12 +182,30 @@ class Cbc(Solver):
         objective = fsum([model.offset, *map(mul, model.costs, values)])
         return Result(status, values, objective, dropped=dropped)
 
-    def _execute(self, model: Model[float], folder: Path) -> list[str]:
+    def run_file(self, path: Path) -> FileResult:
+        if path.suffix == ".mps" and "\nOBJSENSE\n" in path.read_text(encoding="utf-8"):
+            raise Unsupported("some builds of cbc ignore a maximisation in MPS format")
+        folder = path.parent
+        if not (report := self._execute(path, ["-printingOptions", "all"])):
+            return FileResult(Status.TIMEOUT, message="CBC overran its time limit")
+        status, said = _status_of(report)
+        if not (folder / "values").exists():
+            raise Unsupported("cbc's reader refuses the file")
+        if status is not Status.OPTIMAL:
+            return FileResult(
+                status, message=f"CBC status {said}" if status is Status.ERROR else ""
+            )
+        values = _saved_values((folder / "values").read_bytes())
+        # The text has the rows and then the columns, with their names but few digits.
+        names = [line.split()[-3] for line in report[-len(values) :]]
+        return FileResult(status, dict(zip(names, values, strict=True)))
+
+    def _execute(self, path: Path, printing: list[str]) -> list[str]:
         """The lines of CBC's solution file; none if it does not stop."""
-        # CBC reads MPS numbers by its own arithmetic, which loses the last digit.
-        (folder / "model.lp").write_text(write_lp(model))
+        folder = path.parent
         options = [word for name, v in self.parameters.items() for word in (f"-{name}", str(v))]
-        line = ["model.lp", *options, "-solve", "-saveSolution", "values", "-solution", "status"]
+        line = [path.name, *options, "-solve", "-saveSolution", "values"]
+        line += [*printing, "-solution", "status"]
         seconds = min(self.setting.time_limit + _SECONDS_TO_STOP, 1e6)
         try:
             log = cbc_program.run(self._path, line, str(folder), seconds)
@@ -191,6 +218,12 @@ class Cbc(Solver):
 
     def close(self) -> None:
         """There is no handle to release."""
+
+
+def _status_of(report: list[str]) -> tuple[Status, str]:
+    """The status in a solution file's first line, and CBC's own words for it."""
+    said = report[0].partition(" - objective")[0]
+    return next((s for word, s in _STATUSES.items() if said.startswith(word)), Status.ERROR), said
 
 
 def _plain_minimisation(model: Model[float]) -> Model[float]:

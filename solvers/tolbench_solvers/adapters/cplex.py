@@ -2,12 +2,13 @@
 
 import sys
 from functools import reduce
+from pathlib import Path
 from typing import Any
 
 from tolbench_solvers.documented import Documented, Limit
 from tolbench_solvers.errors import Unsupported
 from tolbench_solvers.model import SEMI_KINDS, Feature, Kind, Model
-from tolbench_solvers.result import Result, Status
+from tolbench_solvers.result import FileResult, Result, Status
 from tolbench_solvers.setting import Parameter, Setting, Tolerances
 from tolbench_solvers.solver import Solver
 
@@ -141,6 +142,23 @@ class Cplex(Solver):
         return Result(
             status, solution.get_values(), solution.get_objective_value(), 0, message, dropped
         )
+
+    def run_file(self, path: Path) -> FileResult:
+        native = self._cplex
+        try:
+            native.read(str(path))
+        except self._failure as error:
+            raise Unsupported(f"cplex's reader refuses the file: {error}") from None
+        native.set_problem_type(native.problem_type.MILP)  # As in `_load`.
+        native.solve()
+        solution = native.solution
+        code = solution.get_status()
+        status = _STATUSES.get(code, Status.ERROR)
+        message = f"CPLEX status {code}" if status is Status.ERROR else ""
+        if status is Status.UNBOUNDED or solution.get_solution_type() == solution.type.none:
+            return FileResult(status, message=message)
+        values = dict(zip(native.variables.get_names(), solution.get_values(), strict=True))
+        return FileResult(status, values, message)
 
     def _load(self, model: Model[float]) -> int:
         native = self._cplex

@@ -1,12 +1,13 @@
 """GLPK, through swiglpk (the `glpk` extra). Both are under the GPL."""
 
 from math import ceil, floor, inf, isfinite
+from pathlib import Path
 from typing import Any
 
 from tolbench_solvers.documented import Documented, Limit
 from tolbench_solvers.errors import Unsupported
 from tolbench_solvers.model import Kind, Model
-from tolbench_solvers.result import Result, Status
+from tolbench_solvers.result import FileResult, Result, Status
 from tolbench_solvers.setting import Parameter, Setting, Tolerances
 from tolbench_solvers.solver import Solver
 
@@ -141,6 +142,26 @@ class Glpk(Solver):
             return self._optimize(problem, len(model.variables))
         finally:
             self._glp.glp_delete_prob(problem)
+
+    def run_file(self, path: Path) -> FileResult:
+        glp = self._glp
+        problem = glp.glp_create_prob()
+        try:
+            if path.suffix == ".lp":
+                failed = glp.glp_read_lp(problem, None, str(path))
+            else:
+                failed = glp.glp_read_mps(problem, glp.GLP_MPS_FILE, None, str(path))
+            if failed:
+                raise Unsupported("glpk's reader refuses the file")
+            width = glp.glp_get_num_cols(problem)
+            result = self._optimize(problem, width)
+            if result.values is None:
+                return FileResult(result.status, message=result.message)
+            names = [glp.glp_get_col_name(problem, j + 1) for j in range(width)]
+            values = dict(zip(names, result.values, strict=True))
+            return FileResult(result.status, values, result.message)
+        finally:
+            glp.glp_delete_prob(problem)
 
     def _load(self, problem: Any, model: Model[float]) -> bool:
         """False if two bounds cross, which GLPK takes for an error."""

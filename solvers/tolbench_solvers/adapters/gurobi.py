@@ -7,7 +7,7 @@ from typing import Any
 from tolbench_solvers.documented import Documented, Limit
 from tolbench_solvers.errors import Unsupported
 from tolbench_solvers.model import Feature, Kind, Model
-from tolbench_solvers.result import Result, Status
+from tolbench_solvers.result import FileResult, Result, Status
 from tolbench_solvers.setting import Parameter, Setting, Tolerances
 from tolbench_solvers.solver import Solver
 
@@ -65,6 +65,7 @@ class Gurobi(Solver):
     features = frozenset(Feature)
     publishable = False
     script = _SCRIPT
+    switches = ({"Aggregate": 0}, {"DualReductions": 0}, {"Cuts": 0}, {"ScaleFlag": 0})
 
     def translate(self, setting: Setting) -> dict[str, Parameter]:
         wanted: dict[str, Parameter | None] = {
@@ -129,6 +130,19 @@ class Gurobi(Solver):
             raise
         finally:
             native.dispose()
+
+    def run_file(self, path: Path) -> FileResult:
+        try:
+            native = self._gurobi.read(str(path), env=self._env)
+        except self._gurobi.GurobiError as error:
+            raise Unsupported(f"gurobi's reader refuses the file: {error}") from None
+        with native:
+            native.optimize()
+            status = _STATUSES.get(native.Status, Status.ERROR)
+            message = f"Gurobi status {native.Status}" if status is Status.ERROR else ""
+            if not native.SolCount:
+                return FileResult(status, message=message)
+            return FileResult(status, {v.VarName: v.X for v in native.getVars()}, message)
 
     def _load(self, native: Any, model: Model[float]) -> tuple[list[Any], int]:
         expression = self._gurobi.LinExpr

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, chain
+from pathlib import Path
 from typing import Any
 
 from tolbench_solvers.documented import Documented, Limit
 from tolbench_solvers.errors import Unsupported
 from tolbench_solvers.model import SEMI_KINDS, Feature, Kind, Model, Variable
-from tolbench_solvers.result import Result, Status
+from tolbench_solvers.result import FileResult, Result, Status
 from tolbench_solvers.setting import Parameter, Setting, Tolerances
 from tolbench_solvers.solver import Solver
 
@@ -73,6 +74,8 @@ class Highs(Solver):
     features = frozenset({Feature.SEMICONTINUOUS})
     publishable = True
     script = _SCRIPT
+    # Each bit turns off one rule of presolve. The first six rules cannot be turned off.
+    switches = tuple({"presolve_rule_off": 1 << rule} for rule in range(6, 20))
 
     @classmethod
     def version(cls) -> str:
@@ -163,6 +166,10 @@ class Highs(Solver):
             raise ValueError("HiGHS refused to load the model; a coefficient may be too large")
         dropped = len(entries) - entries.count(0.0) - highs.getNumNz()
         failed = (highs.run() if integrality.any() else self._run_lp()) == self._failed
+        return self._outcome(failed=failed, dropped=dropped)
+
+    def _outcome(self, *, failed: bool, dropped: int) -> Result:
+        highs = self._highs
         code = highs.getModelStatus()
         status = Status.ERROR if failed else _STATUSES.get(int(code), Status.ERROR)
         message = f"HiGHS status {code.name}" if status is Status.ERROR else ""
@@ -175,6 +182,16 @@ class Highs(Solver):
         if not has_point:
             return Result(status, message=message, dropped=dropped)
         return Result(status, solution.col_value, highs.getObjectiveValue(), 0.0, message, dropped)
+
+    def run_file(self, path: Path) -> FileResult:
+        highs = self._highs
+        if highs.readModel(str(path)) == self._failed:
+            raise Unsupported("highs's reader refuses the file")
+        result = self._outcome(failed=highs.run() == self._failed, dropped=0)
+        if result.values is None:
+            return FileResult(result.status, message=result.message)
+        values = dict(zip(highs.getLp().col_names_, result.values, strict=True))
+        return FileResult(result.status, values, result.message)
 
     def _run_lp(self) -> Any:
         """For an LP, the limit applies to the handle's time so far, not to this solve's."""

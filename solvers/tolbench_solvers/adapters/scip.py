@@ -1,11 +1,13 @@
 """SCIP, through PySCIPOpt."""
 
 from math import inf
+from pathlib import Path
 from typing import Any
 
 from tolbench_solvers.documented import Documented, Limit
+from tolbench_solvers.errors import Unsupported
 from tolbench_solvers.model import Feature, Kind, Model, Row
-from tolbench_solvers.result import Result, Status
+from tolbench_solvers.result import FileResult, Result, Status
 from tolbench_solvers.setting import Parameter, Setting, Tolerances
 from tolbench_solvers.solver import Solver
 
@@ -71,6 +73,19 @@ class Scip(Solver):
     features = frozenset({Feature.INDICATOR, Feature.SOS})
     publishable = True
     script = _SCRIPT
+    switches = (
+        {"presolving/donotmultaggr": True},
+        {"presolving/donotaggr": True},
+        {"misc/allowstrongdualreds": False, "misc/allowweakdualreds": False},
+        {"constraints/linear/maxprerounds": 0},
+        {"constraints/knapsack/maxprerounds": 0},
+        {"constraints/varbound/maxprerounds": 0},
+        {"propagating/probing/maxprerounds": 0},
+        {"propagating/maxrounds": 0, "propagating/maxroundsroot": 0},
+        {"separating/maxrounds": 0, "separating/maxroundsroot": 0},
+        {"conflict/enable": False},
+        {"lp/presolving": False},
+    )
 
     @classmethod
     def version(cls) -> str:
@@ -141,6 +156,21 @@ class Scip(Solver):
         best = scip.getBestSol()
         values = [best[column] for column in columns]
         return Result(status, values, scip.getSolObjVal(best), 0.0, message, dropped)
+
+    def run_file(self, path: Path) -> FileResult:
+        scip = self._scip
+        try:
+            scip.readProblem(str(path))
+        except OSError as error:
+            raise Unsupported(f"scip's reader refuses the file: {error}") from None
+        scip.optimize()
+        code = scip.getStatus()
+        status = _STATUSES.get(code, Status.ERROR)
+        message = f"SCIP status {code}" if status is Status.ERROR else ""
+        if status is Status.UNBOUNDED or not scip.getNSols():
+            return FileResult(status, message=message)
+        best = scip.getBestSol()
+        return FileResult(status, {column.name: best[column] for column in scip.getVars()}, message)
 
     def _load(self, model: Model[float], epsilon: float) -> tuple[list[Any], int]:
         scip, library = self._scip, self._library

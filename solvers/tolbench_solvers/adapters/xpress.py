@@ -8,12 +8,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from itertools import accumulate
+from pathlib import Path
 from typing import Any
 
 from tolbench_solvers.documented import Documented, Limit
 from tolbench_solvers.errors import Unsupported
 from tolbench_solvers.model import Feature, Kind, Model
-from tolbench_solvers.result import Result, Status
+from tolbench_solvers.result import FileResult, Result, Status
 from tolbench_solvers.setting import Parameter, Setting, Tolerances
 from tolbench_solvers.solver import Solver
 
@@ -141,6 +142,10 @@ class Xpress(Solver):
             if _LICENCE_TOO_SMALL in str(error):
                 raise Unsupported("the model is too large for this Xpress licence") from error
             raise
+        return self._outcome(ending, found, dropped=dropped)
+
+    def _outcome(self, ending: Any, found: Any, *, dropped: int) -> Result:
+        problem = self._problem
         status = _STATUSES.get(found.name, Status.ERROR)
         if ending.name == "STOPPED" and problem.attributes.stopstatus == _TIME_LIMIT:
             status = Status.TIMEOUT
@@ -149,6 +154,21 @@ class Xpress(Solver):
             return Result(status, message=message, dropped=dropped)
         values = list(problem.getSolution())
         return Result(status, values, problem.attributes.objval, 0.0, message, dropped)
+
+    @_precision_kept()
+    def run_file(self, path: Path) -> FileResult:
+        problem = self._problem
+        try:
+            problem.readProb(str(path))
+        except self._xpress.SolverError as error:
+            raise Unsupported(f"xpress's reader refuses the file: {error}") from None
+        result = self._outcome(*problem.optimize(), dropped=0)
+        if result.values is None:
+            return FileResult(result.status, message=result.message)
+        names = problem.getNameList(self._xpress.Namespaces.COLUMN, 0, len(result.values) - 1)
+        return FileResult(
+            result.status, dict(zip(names, result.values, strict=True)), result.message
+        )
 
     def _load(self, model: Model[float]) -> int:
         problem = self._problem

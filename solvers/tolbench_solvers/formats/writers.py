@@ -11,6 +11,7 @@ from tolbench_solvers.formats.lp_cursor import SECTIONS
 from tolbench_solvers.formats.lp_reader import read_lp
 from tolbench_solvers.formats.lp_tokens import TYPED
 from tolbench_solvers.formats.notes import ReadingNotes
+from tolbench_solvers.formats.ranges import range_card
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS, Kind, Model, Row, Variable
 
 _RESERVED = {*SECTIONS, "free", "obj", "s1", "s2", "subject", "such", "rhs", "bnd", "marker"}
@@ -65,16 +66,21 @@ def write_lp(model: Model[Any], keep_names: bool = False) -> str:
     return "\n".join([*lines, "End", ""])
 
 
-def write_mps(model: Model[Any], keep_names: bool = False) -> str:
-    """Free MPS. A range is written as two rows, because RANGES would round one of its ends."""
-    model = _portable(model, _is_mps_name if keep_names else None)
+def write_mps(model: Model[Any], keep_names: bool = False, *, ranges: bool = False) -> str:
+    """Free MPS. A two-sided row becomes two rows, so that both sides keep every digit.
+
+    With `ranges`, which is for a model of doubles, it stays one row wherever a width in RANGES
+    gives a solver the same two doubles.
+    """
+    model = _portable(model, _is_mps_name if keep_names else None, ranges=ranges)
     names = [variable.name for variable in model.variables]
     rows = [*model.rows, *(indicator.row for indicator in model.indicators)]
     entries = [[("obj", cost)] for cost in model.costs]
     for row in rows:
         for column, value in zip(row.columns, row.coefficients, strict=True):
             entries[column].append((row.name, value))
-    sides = [next(row.sides()) for row in rows]
+    cards = {row.name: card for row in model.rows if (card := range_card(row))}
+    sides = [cards[row.name][:2] if row.name in cards else next(row.sides()) for row in rows]
     letters = {"=": "E", ">=": "G", "<=": "L"}
 
     lines = ["NAME model", *(["OBJSENSE", "    MAX"] if model.maximize else []), "ROWS", " N  obj"]
@@ -93,6 +99,9 @@ def write_mps(model: Model[Any], keep_names: bool = False) -> str:
     lines += [
         _card("", "RHS", r.name, number_text(s)) for r, (_, s) in zip(rows, sides, strict=True)
     ]
+    if cards:
+        lines.append("RANGES")
+        lines += [_card("", "RANGE", name, number_text(c.width)) for name, c in cards.items()]
     lines += ["BOUNDS", *(card for variable in model.variables for card in _bound_cards(variable))]
     lines += ["SOS"] if model.sos else []
     for name, order, columns, weights in model.sos:
@@ -103,6 +112,12 @@ def write_mps(model: Model[Any], keep_names: bool = False) -> str:
     lines += ["INDICATORS"] if model.indicators else []
     lines += [_card("IF", row.name, names[j], str(active)) for j, active, row in model.indicators]
     return "\n".join([*lines, "ENDATA", ""])
+
+
+def written_names(model: Model[Any]) -> list[str]:
+    """What both writers call the columns, unless they are told to keep names."""
+    only_columns = Model(model.variables, model.costs)
+    return [variable.name for variable in _portable(only_columns, None).variables]
 
 
 def _is_plain_binary(variable: Variable[float]) -> bool:
@@ -153,8 +168,10 @@ def _is_mps_name(name: str) -> bool:
     return name.split() == [name] and name[0] not in "*$'"
 
 
-def _portable(model: Model[Any], keeps: Callable[[str], bool] | None) -> Model[float]:
-    """The model with one comparison a row, and distinct names that every reader accepts."""
+def _portable(
+    model: Model[Any], keeps: Callable[[str], bool] | None, *, ranges: bool = False
+) -> Model[float]:
+    """The model with distinct names that every reader accepts. Only `ranges` keep two sides."""
     taken = {"obj"}
 
     def legal(name: str) -> str:
@@ -178,12 +195,15 @@ def _portable(model: Model[Any], keeps: Callable[[str], bool] | None) -> Model[f
             ]
         return [part._replace(name=legal(part.name)) for part in parts]
 
+    def whole_or_halves(row: Row[float]) -> Iterable[Row[float]]:
+        return [row._replace(name=legal(row.name))] if ranges and range_card(row) else halves(row)
+
     variables = tuple(v._replace(name=legal(v.name)) for v in model.variables)
     if keeps:
         taken = {"obj"}  # A row may share its name with a variable.
     return model._replace(
         variables=variables,
-        rows=tuple(half for row in model.rows for half in halves(row)),
+        rows=tuple(half for row in model.rows for half in whole_or_halves(row)),
         indicators=tuple(i._replace(row=half) for i in model.indicators for half in halves(i.row)),
         sos=tuple(sos._replace(name=legal(sos.name)) for sos in model.sos),
     )
