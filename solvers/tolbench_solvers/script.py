@@ -49,11 +49,24 @@ def standalone_script(
         for column, value in enumerate(recorded.values or ())
         if model.variables[column].kind in INTEGRAL_KINDS
     }
+    lines = [
+        _HEADER,
+        solve_source(solver, parameters, model),
+        f"RECORDED_STATUS, RECORDED_INTEGERS = {str(recorded.status)!r}, {integers}",
+        f"RECORDED_WITH = {f'{solver.name} {version}'.strip()!a}",
+        _FOOTER,
+    ]
+    return "\n".join(lines)
+
+
+def solve_source(
+    solver: type[Solver], parameters: Mapping[str, Parameter], model: Model[float]
+) -> str:
+    """Python source of the data, and of the `solve()` that reads it. It needs `inf` imported."""
     model = solver.prepare(model)
     variables = zip(model.variables, model.costs, strict=True)
     # `ascii` turns every name into an inert literal, whatever it holds.
     lines = [
-        _HEADER,
         f"PARAMETERS = {dict(parameters)!a}",
         f"MAXIMIZE, OFFSET = {model.maximize}, {model.offset!r}",
         _table(
@@ -72,10 +85,7 @@ def standalone_script(
             "order, {column: weight}",
             ((s.order, dict(zip(s.columns, s.weights, strict=True))) for s in model.sos),
         ),
-        f"RECORDED_STATUS, RECORDED_INTEGERS = {str(recorded.status)!r}, {integers}",
-        f"RECORDED_WITH = {f'{solver.name} {version}'.strip()!a}",
         solver.script,
-        _FOOTER,
     ]
     return "\n".join(lines)
 

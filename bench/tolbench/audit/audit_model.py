@@ -7,20 +7,16 @@ from tolbench.audit.answers import collect_answers
 from tolbench.audit.checker import Checker, Steps
 from tolbench.audit.conclusion import Circumstances, conclude
 from tolbench.audit.outputs import Outputs
-from tolbench.audit.parameters import Params, chosen_parameters
+from tolbench.audit.parameters import Params, own_parameters
 from tolbench.audit.repair.settings import REMEDY_SETTINGS
 from tolbench.audit.result import Audit
 from tolbench.audit.run import audit_answers
 from tolbench.audit.time_limit import check_time_limit, usual_seconds
-from tolbench.audit.user_settings import audit_settings, left_out_parameters, only_tolerances
+from tolbench.audit.user_settings import audit_settings, left_out_parameters
 from tolbench.audit.wording.assumptions import audit_assumptions
-from tolbench.errors import InputError
-from tolbench.inputs.given import GivenModel, given_model
-from tolbench.inputs.parameter_file import Parameters
-from tolbench.iterables import distinct
+from tolbench.inputs.given import given_model
 from tolbench.runtime.discovery import find_solvers, known_solvers
 from tolbench.runtime.pool import Pool
-from tolbench.runtime.releases import family
 from tolbench_solvers import SETTINGS
 
 
@@ -66,7 +62,7 @@ def audit_model(
     given = given_model(model)
     outputs = Outputs(fix=fix, html=html, repro=repro)
     outputs.check(model, params)
-    own = _own_parameters(given, params, solvers)
+    own = own_parameters(given, params, solvers)
     if params is not None and own.solver and not solvers:
         solvers = [own.solver]
     time_limit = time_limit or usual_seconds(given.model)
@@ -84,21 +80,6 @@ def audit_model(
     remarks = list(audit_assumptions(given, left_out_parameters(own)))
     circumstances = Circumstances(given, time_limit, remarks, solvers=found, skipped=skipped)
     return conclude(findings, circumstances, outputs)
-
-
-def _own_parameters(given: GivenModel, params: Params | None, solvers: Sequence[str]) -> Parameters:
-    """The tolerances that a library's model holds, and on top of them all of `params`."""
-    solver, values = given.library.parameters() if given.library else ("", {})
-    known = Parameters(solver, only_tolerances(solver, values) if solver else {})
-    if params is None:
-        return known
-    named = distinct(map(family, solvers))
-    own = chosen_parameters(params, named[0] if len(named) == 1 else None, known)
-    if named and own.solver and own.solver not in named:
-        raise InputError(
-            f"{params} holds parameters of {own.solver}, which is not among the solvers"
-        )
-    return own
 
 
 def audit_file(

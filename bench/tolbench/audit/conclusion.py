@@ -41,6 +41,7 @@ from tolbench.output.files import write_atomically
 from tolbench.output.reproducer import Reproducer, write_reproducer
 from tolbench.output.solution_file import write_completed
 from tolbench.runtime.discovery import SolverInfo
+from tolbench.runtime.pool import Pool
 from tolbench.verdicts import WRONG, Cause
 
 _LARGEST_DOUBLE = mpq(10**308)
@@ -161,12 +162,15 @@ def _run(
         reproducer = Reproducer(
             solver=answer.solver,
             version=info.version,
+            setting=answer.setting,
             parameters=info.parameters[answer.setting.name],
             tolerances=answer.tolerances,
             model=findings.model.as_doubles(),
             result=answer.result,
+            better=findings.reference.point,
         )
-        write_reproducer(folder, reproducer, [explanation], better=findings.reference.point)
+        with Pool(1) as pool:
+            write_reproducer(folder, reproducer, [explanation], pool)
     reported = answer.result.objective
     if reported is not None and not (isfinite(reported) and has_objective(answer)):
         reported = None

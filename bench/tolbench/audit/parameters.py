@@ -1,13 +1,16 @@
 """The solver and parameters that a caller means, from all the places that can name them."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from tolbench.audit.thresholds import ANY_SOLVER
+from tolbench.audit.user_settings import only_tolerances
 from tolbench.errors import InputError
+from tolbench.inputs.given import GivenModel
 from tolbench.inputs.libraries.library import among_options
 from tolbench.inputs.parameter_file import Parameters, read_parameters
+from tolbench.iterables import distinct
 from tolbench.runtime.discovery import find_solvers
 from tolbench.runtime.pool import Pool
 from tolbench.runtime.releases import adapter_of, family, known_solver
@@ -38,6 +41,21 @@ def chosen_parameters(params: Params | None, solver: str | None, known: Paramete
     if name and in_file.solver not in ("", name) and not may_be_its_own:
         raise InputError(f"{params} holds parameters of {in_file.solver}, not of {name}")
     return Parameters(name or in_file.solver, _overridden(values, in_file.values))
+
+
+def own_parameters(given: GivenModel, params: Params | None, solvers: Sequence[str]) -> Parameters:
+    """The tolerances that a library's model holds, and on top of them all of `params`."""
+    solver, values = given.library.parameters() if given.library else ("", {})
+    known = Parameters(solver, only_tolerances(solver, values) if solver else {})
+    if params is None:
+        return known
+    named = distinct(map(family, solvers))
+    own = chosen_parameters(params, named[0] if len(named) == 1 else None, known)
+    if named and own.solver and own.solver not in named:
+        raise InputError(
+            f"{params} holds parameters of {own.solver}, which is not among the solvers"
+        )
+    return own
 
 
 def _overridden(old: Mapping[str, Parameter], new: Mapping[str, Parameter]) -> dict[str, Parameter]:

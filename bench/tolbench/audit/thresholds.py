@@ -81,6 +81,14 @@ LEAKING_SHARE = mpq(1, 2)
 TINY_COEFFICIENT = mpq(1, 10**4)
 """With a coefficient this small, the usual τ lets its variable be off by a visible 0.01."""
 
+# ---- Solver bugs ----
+
+CLEAR_VIOLATION = 1000
+"""A clear violation is this many times the tolerance. Solvers apply their tolerances to scaled
+rows, so smaller ones are common, and their maintainers do not count them as bugs."""
+CLEAR_LOSS = 10
+"""A clearly missed optimum is worse by this many times what the tolerances could account for."""
+
 # ---- Exposure ----
 
 TOLERANCE_USED = mpq(9, 10)

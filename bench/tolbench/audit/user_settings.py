@@ -25,11 +25,17 @@ def audit_settings(own: Parameters, time_limit: float) -> tuple[Setting, Setting
     if not own.values:
         return usual, no_presolve
     kept = {name: value for name, value in own.values.items() if not _LEFT_OUT.search(name)}
-    not_of_presolve = {name: value for name, value in kept.items() if not _PRESOLVE.search(name)}
-    return (
-        replace(usual, name="params", native={own.solver: kept}),
-        replace(no_presolve, name="params-no-presolve", native={own.solver: not_of_presolve}),
-    )
+    given = replace(usual, name="params", native={own.solver: kept})
+    native = without_presolve_parameters(given)
+    return given, replace(no_presolve, name="params-no-presolve", native=native)
+
+
+def without_presolve_parameters(setting: Setting) -> dict[str, dict[str, Parameter]]:
+    """Its native parameters, less those that could turn presolve back on."""
+    return {
+        solver: {name: value for name, value in values.items() if not _PRESOLVE.search(name)}
+        for solver, values in setting.native.items()
+    }
 
 
 def left_out_parameters(own: Parameters) -> list[str]:

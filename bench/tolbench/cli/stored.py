@@ -80,11 +80,17 @@ def compare(
 def repro(folder: str, case_id: str, out: str) -> None:
     """Solve one case again, and export it for a bug report."""
     from tolbench.cli.terminal import say
+    from tolbench.formatting import listed
     from tolbench.results.wording import explain
 
     result = tolbench.reproduce(folder, case_id, out)
     files = ", ".join(sorted(path.name for path in result.folder.iterdir()))
-    say(f"{explain(result.recorded)}\n{result.summary}\nWrote {result.folder}: {files}")
+    say(f"{explain(result.recorded)}\n{result.summary}")
+    if result.replayed:
+        say(f"The solver's own reader gives the same answer on {listed(result.replayed)}.")
+    else:
+        say("The solver's own reader gives that answer on neither model file; README.md says why.")
+    say(f"Wrote {result.folder}: {files}")
 
 
 COMMANDS = (report, publish, compare, repro)

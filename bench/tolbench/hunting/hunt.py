@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tolbench import defaults
 from tolbench.errors import InputError
-from tolbench.hunting.hunter import Hunter
+from tolbench.hunting.splits.hunter import Hunter
 from tolbench.results.derived import write_derived_files, write_records
 from tolbench.results.files import CASES
 from tolbench.results.folder import Existing, check_room, locked, make_room, previous_run

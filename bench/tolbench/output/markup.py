@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections.abc import Iterable
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
@@ -13,8 +14,19 @@ _MARKDOWN = re.compile(r"[\\`*\[\]|~$#@!]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=w
 
 
 def markdown_text(value: object) -> str:
+    if isinstance(value, _Code):
+        return value
     one_line = " ".join(str(value).split())
     return _MARKDOWN.sub(r"\\\g<0>", one_line).translate(_ENTITIES)
+
+
+class _Code(str):
+    """Markdown that is already safe."""
+
+
+def markdown_code(lines: Iterable[str]) -> str:
+    """An indented code block, which no text inside it can end."""
+    return _Code("\n".join(f"    {' '.join(line.splitlines())}" for line in lines))
 
 
 class Templates:
@@ -35,7 +47,7 @@ class Templates:
             lstrip_blocks=True,
             keep_trailing_newline=True,
         )
-        environment.filters |= {"counted": counted, "shell": shlex.quote}
+        environment.filters |= {"counted": counted, "shell": shlex.quote, "code": markdown_code}
         return environment.get_template(template).render(values)
 
     def asset(self, name: str) -> str:

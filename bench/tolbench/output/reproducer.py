@@ -1,9 +1,7 @@
 """Writes a reproducer's files."""
 
 import json
-import re
 from collections.abc import Iterator, Mapping, Sequence
-from importlib import metadata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,15 +12,16 @@ from tolbench.exact.points import is_point, rounded_point
 from tolbench.exact.residuals import Residual, as_loaded, residuals, uncertainty_of
 from tolbench.output.files import write_atomically
 from tolbench.output.markup import Templates
-from tolbench.runtime.releases import adapter_of, family
-from tolbench_solvers import Model, Parameter, Result, Solver, Tolerances
-from tolbench_solvers.formats import write_lp, write_mps
+from tolbench.runtime.pool import Caller
+from tolbench.runtime.releases import adapter_of, family, requirement_of
+from tolbench.runtime.solve import solve_in_worker
+from tolbench_solvers import Model, Parameter, Result, Setting, Status, Tolerances, Unsupported
+from tolbench_solvers.model import INTEGRAL_KINDS
+from tolbench_solvers.replay import FORMATS, exported_text
 from tolbench_solvers.script import standalone_script
 
 _TEMPLATES = Templates("tolbench.output")
 _MOST_SHOWN = 50
-_PACKAGE_IN_VERSION = re.compile(r"\((?!built |commit )([\w-]+) (\d[\w.]*)")
-"""A solver's version may name its package and that package's release, in parentheses."""
 
 _ResidualRow = tuple[str, str, str, str, str, str]
 
@@ -32,10 +31,25 @@ class Reproducer(NamedTuple):
 
     solver: str
     version: str
+    setting: Setting
     parameters: Mapping[str, Parameter]
     tolerances: Tolerances
     model: Model[float]
     result: Result
+    better: Sequence[mpq] | None = None
+    """An exactly feasible point to compare the answer with."""
+    checked: Model[float] | None = None
+    """The part of `model` that `result` has values for, if that is not all of it."""
+
+
+class Replay(NamedTuple):
+    """What came of loading one exported file with the solver's own reader."""
+
+    file: str
+    recurs: bool
+    status: str = ""
+    obstacle: str = ""
+    """Why it could not be tried."""
 
 
 def check_free(folder: Path) -> None:
@@ -46,57 +60,82 @@ def check_free(folder: Path) -> None:
 
 
 def write_reproducer(
-    folder: Path,
-    reproducer: Reproducer,
-    paragraphs: Sequence[str],
-    *,
-    better: Sequence[mpq] | None = None,
-    checked: Model[float] | None = None,
-) -> None:
-    """`better` is an exactly feasible point. Residuals are those of `checked`, or of the model."""
-    model = reproducer.model
-    result = reproducer.result
-    solver = adapter_of(reproducer.solver)
+    folder: Path, reproducer: Reproducer, paragraphs: Sequence[str], caller: Caller
+) -> list[Replay]:
+    """Each model file is first solved through the solver's own reader, and the README says how."""
+    replays = [_replay(caller, reproducer, file_format) for file_format in FORMATS]
     page = _TEMPLATES.render(
-        "reproducer.md",
-        b=reproducer,
-        name=family(reproducer.solver),
-        requirement=_requirement(solver, reproducer),
-        scripted=bool(solver.script),
-        paragraphs=paragraphs,
-        values=list(_values(model, result.values or (), better)),
-        has_better=better is not None,
-        tables=_residual_tables(checked or model, result.values, reproducer.tolerances),
-        most=_MOST_SHOWN,
+        "reproducer.md", **page_values(reproducer), paragraphs=paragraphs, replays=replays
     )
-    files = {
-        "model.lp": write_lp(model),
-        "model.mps": write_mps(model),
-        "parameters.json": json.dumps(dict(reproducer.parameters), indent=1) + "\n",
-        "README.md": page,
-    }
+    files = {**common_files(reproducer), "README.md": page}
+    solver = adapter_of(reproducer.solver)
     if solver.script:
         files["repro.py"] = standalone_script(
-            solver, reproducer.parameters, model, result, version=reproducer.version
+            solver,
+            reproducer.parameters,
+            reproducer.model,
+            reproducer.result,
+            version=reproducer.version,
         )
+    write_files(folder, files)
+    return replays
+
+
+def common_files(reproducer: Reproducer) -> dict[str, str]:
+    files = {f"model.{suffix}": exported_text(reproducer.model, suffix) for suffix in FORMATS}
+    files["parameters.json"] = json.dumps(dict(reproducer.parameters), indent=1) + "\n"
+    return files
+
+
+def write_files(folder: Path, files: Mapping[str, str]) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     for name, text in files.items():
         write_atomically(folder / name, text)
 
 
-def _requirement(solver: type[Solver], reproducer: Reproducer) -> str:
-    """What pip must install for the same release; empty if no package brought it."""
-    if named := _PACKAGE_IN_VERSION.search(reproducer.version):
-        return f"{named[1]}=={named[2]}"
-    _, _, release = reproducer.solver.partition("@")
-    if release:
-        return f"{solver.package}=={release}"
-    if "(" in reproducer.version:
-        return ""
+def page_values(reproducer: Reproducer) -> dict[str, object]:
+    """What the template reproducer.md needs, besides its `paragraphs` and `replays`."""
+    model = reproducer.model
+    values = reproducer.result.values
+    return {
+        "b": reproducer,
+        "name": family(reproducer.solver),
+        "requirement": requirement_of(reproducer.solver, reproducer.version),
+        "scripted": bool(adapter_of(reproducer.solver).script),
+        "values": list(_values(model, values or (), reproducer.better)),
+        "has_better": reproducer.better is not None,
+        "tables": _residual_tables(reproducer.checked or model, values, reproducer.tolerances),
+        "most": _MOST_SHOWN,
+    }
+
+
+def _replay(caller: Caller, reproducer: Reproducer, file_format: str) -> Replay:
+    file = f"model.{file_format}"
     try:
-        return f"{solver.package}=={metadata.version(solver.package)}"
-    except (metadata.PackageNotFoundError, ValueError):
-        return ""
+        again = solve_in_worker(
+            caller,
+            reproducer.model,
+            solver=reproducer.solver,
+            setting=reproducer.setting,
+            tolerances=reproducer.tolerances,
+            as_file=file_format,
+        ).result
+    except Unsupported as reason:
+        return Replay(file, recurs=False, obstacle=str(reason))
+    return Replay(file, _is_the_same(reproducer, again), str(again.status))
+
+
+def _is_the_same(reproducer: Reproducer, again: Result) -> bool:
+    """As in repro.py: the same status, and at an optimum the same rounded integers."""
+    recorded = reproducer.result
+    if again.status is not recorded.status:
+        return False
+    if again.status is not Status.OPTIMAL:
+        return True
+    if not is_point(again.values, reproducer.model):
+        return False
+    columns = zip(reproducer.model.variables, recorded.values or (), again.values, strict=False)
+    return all(round(old) == round(new) for v, old, new in columns if v.kind in INTEGRAL_KINDS)
 
 
 def _residual_tables(

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import sysconfig
 from functools import cache
+from importlib import metadata
 from pathlib import Path
 
 from tolbench.errors import InputError, known_name
@@ -14,6 +15,8 @@ from tolbench_solvers import Solver, adapter, solver_names
 
 NO_INSTALL = "TOLBENCH_NO_INSTALL"
 _VERSION = re.compile(r"\d{1,9}(\.\d{1,9}){0,4}((a|b|rc|\.post|\.dev)\d{1,9})?", re.ASCII)
+_PACKAGE_IN_VERSION = re.compile(r"\((?!built |commit )([\w-]+) (\d[\w.]*)")
+"""A solver's version may name its package and that package's release, in parentheses."""
 _INSTALL_SECONDS = 1800
 
 
@@ -51,6 +54,31 @@ def title_of(name: str) -> str:
 
 def _version_in(name: str) -> str:
     return name.partition("@")[2]
+
+
+def requirement_of(name: str, version: str) -> str:
+    """What pip must install for the solver here in `version`; empty if no package brought it."""
+    if named := _PACKAGE_IN_VERSION.search(version):
+        return f"{named[1]}=={named[2]}"
+    package = adapter_of(name).package
+    if release := name.partition("@")[2]:
+        return f"{package}=={release}"
+    if "(" in version:
+        return ""
+    try:
+        return f"{package}=={metadata.version(package)}"
+    except (metadata.PackageNotFoundError, ValueError):
+        return ""
+
+
+def release_with(name: str, version: str) -> str | None:
+    """The name of that solver's release which should report `version`, such as highs@1.14.0."""
+    release = version
+    if named := _PACKAGE_IN_VERSION.search(version):
+        if named[1].lower() != adapter_of(name).package.lower():
+            return None  # Another package brought it, as PuLP brings CBC.
+        release = named[2]
+    return f"{family(name)}@{release}" if _VERSION.fullmatch(release) else None
 
 
 def installed(name: str) -> Path:

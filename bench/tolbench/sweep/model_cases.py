@@ -7,18 +7,22 @@ from hashlib import sha256
 from pathlib import Path
 from typing import NamedTuple
 
+from gmpy2 import mpq
+
 from tolbench.audit.checker import Checker
 from tolbench.audit.findings import Judged
-from tolbench.audit.wording.answers import explain_run
+from tolbench.audit.thresholds import CLEAR_VIOLATION
+from tolbench.audit.wording.answers import explain_run, violation_beyond_tolerance
 from tolbench.errors import InputError
+from tolbench.exact.result import ExactResult
 from tolbench.inputs.model_file import model_text, parse_model
 from tolbench.output.files import write_atomically
 from tolbench.results.files import MODELS
 from tolbench.results.record import Record
 from tolbench.runtime.pool import InProcess
 from tolbench.runtime.solve import answer_from
-from tolbench.verdicts import Verdict
-from tolbench_solvers import Solver, Status
+from tolbench.verdicts import Cause, Verdict
+from tolbench_solvers import Model, Solver, Status
 from tolbench_solvers.formats.notes import ReadingNotes
 
 EXACT_SECONDS = 10.0
@@ -32,6 +36,10 @@ class ModelCase(NamedTuple):
     digest: str
     text: str
     notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, name: str, text: str) -> "ModelCase":
+        return cls(name, sha256(text.encode()).hexdigest()[:16], text)
 
     @property
     def stored_name(self) -> str:
@@ -57,12 +65,7 @@ def _read_case(name: str, base: Path) -> ModelCase:
     # An absolute path would make case ids, and published results, depend on the machine.
     label = Path(name).name if Path(name).is_absolute() else Path(name).as_posix()
     label = "".join(letter if letter.isprintable() else "?" for letter in label)
-    return ModelCase(
-        name=label,
-        digest=sha256(text.encode()).hexdigest()[:16],
-        text=text,
-        notes=tuple(f"{label}: {note}" for note in notes),
-    )
+    return ModelCase.of(label, text)._replace(notes=tuple(f"{label}: {note}" for note in notes))
 
 
 def _matches(pattern: str, base: Path) -> Iterator[str]:
@@ -84,23 +87,34 @@ def store_models(cases: Iterable[ModelCase], folder: Path) -> None:
 def judge_model_case(record: Record, case: ModelCase, solver: Solver) -> Record:
     checker = Checker(parse_model(case.text, case.name), InProcess(), EXACT_SECONDS)
     own = answer_from(solver, checker.model.as_doubles())
-    result = own.result
     (judged,), reference = checker.judge([own])
     if not reference.is_decided:
         # Without a proof, a second opinion is the only way to meet a better solution.
         flipped = replace(solver.setting, presolve=not solver.setting.presolve)
         second = checker.solve(solver.name, flipped, own.tolerances)
         (judged, _), reference = checker.judge([own, second], reference, prove=False)
+    return with_answer(record, checker.model, judged, reference)
+
+
+def with_answer(
+    record: Record, model: Model[mpq], judged: Judged, reference: ExactResult
+) -> Record:
+    result = judged.answer.result
+    cause = judged.judgement.cause
+    message = explain_run(model, judged, reference)
+    if _is_sound_but_violated(judged):
+        cause = Cause.BEYOND_TOLERANCE
+        message += f" {violation_beyond_tolerance(judged)}"
     return record._replace(
         status=result.status,
         verdict=sweep_verdict(judged),
-        cause=judged.judgement.cause,
+        cause=cause,
         seconds=round(result.seconds, 7),
         violation=judged.judgement.violation,
         dropped=result.dropped,
         objective=result.objective,
         exact_objective=None if reference.proven is None else float(reference.proven),
-        message=" ".join(explain_run(checker.model, judged, reference).split()),
+        message=" ".join(message.split()),
     )
 
 
@@ -110,4 +124,11 @@ def sweep_verdict(judged: Judged) -> Verdict:
     status = judged.answer.result.status
     if verdict in (Verdict.SOUND, Verdict.UNDECIDED) and status in (Status.TIMEOUT, Status.ERROR):
         return Verdict.TIMEOUT if status is Status.TIMEOUT else Verdict.SOLVER_ERROR
-    return verdict.in_sweep
+    return Verdict.FALSE_FEASIBLE if _is_sound_but_violated(judged) else verdict.in_sweep
+
+
+def _is_sound_but_violated(judged: Judged) -> bool:
+    """A violation that is small beside the values does a modeller no harm, but a sweep judges the
+    solver, and one this far beyond its tolerance is a bug."""
+    is_clear = (judged.judgement.violation or 0.0) >= CLEAR_VIOLATION
+    return is_clear and judged.judgement.verdict is Verdict.SOUND

@@ -1,6 +1,6 @@
 """`reproduce`: re-solve one case of a results folder on a fresh handle, and export it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from tolbench.errors import InputError
@@ -25,6 +25,8 @@ class Reproduction:
     fresh_verdict: str
     recurred: bool
     summary: str
+    replayed: list[str] = field(default_factory=list)
+    """The model files that give the same answer through the solver's own reader."""
 
 
 def reproduce(folder: str | Path, case_id: str, out: str | Path) -> Reproduction:
@@ -62,14 +64,24 @@ def reproduce_record(run: StoredRun, record: Record, target: Path) -> Reproducti
             rerun = solve_again(run, record, pool=pool, info=info, setting=setting)
         except Unsupported as reason:
             raise InputError(f"case {record.case_id} cannot run here: {reason}") from None
-    recurred = has_recurred(record, rerun.fresh)
-    summary = recurrence(record, rerun.fresh, info.version)
-    tolerances = info.tolerances[setting.name]
-    parameters = info.parameters[setting.name]
-    reproducer = Reproducer(
-        info.name, info.version, parameters, tolerances, rerun.model, rerun.shown
+        summary = recurrence(record, rerun.fresh, info.version)
+        reproducer = Reproducer(
+            solver=info.name,
+            version=info.version,
+            setting=setting,
+            parameters=info.parameters[setting.name],
+            tolerances=info.tolerances[setting.name],
+            model=rerun.model,
+            result=rerun.shown,
+            better=rerun.better,
+            checked=rerun.checked,
+        )
+        replays = write_reproducer(target, reproducer, [explain(record), summary], pool)
+    return Reproduction(
+        folder=target,
+        recorded=record,
+        fresh_verdict=str(rerun.fresh.verdict),
+        recurred=has_recurred(record, rerun.fresh),
+        summary=summary,
+        replayed=[replay.file for replay in replays if replay.recurs],
     )
-    write_reproducer(
-        target, reproducer, [explain(record), summary], better=rerun.better, checked=rerun.checked
-    )
-    return Reproduction(target, record, str(rerun.fresh.verdict), recurred, summary)

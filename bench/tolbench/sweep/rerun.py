@@ -38,9 +38,7 @@ def has_recurred(recorded: Record, fresh: Record) -> bool:
     return (fresh.verdict, fresh.chosen) == (recorded.verdict, recorded.chosen)
 
 
-def rerun_case(
-    run: StoredRun, record: Record, *, pool: Pool, info: SolverInfo, setting: Setting
-) -> Rerun:
+def stored_case(run: StoredRun, record: Record) -> Case:
     split = record.split.validated()
     lure = read_consequence(record.lure)
     known = record.encoding in ENCODINGS and record.probe in PROBES
@@ -48,7 +46,7 @@ def rerun_case(
         raise InputError(
             f"{run.folder / CASES}: unknown encoding, probe or lure in {record.case_id}"
         )
-    case = Case(
+    return Case(
         formulation=record.formulation,
         encoding=record.encoding,
         probe=record.probe,
@@ -60,7 +58,12 @@ def rerun_case(
         target=record.target or 0.0,
         lure=lure or 0,
     )
-    case_model = build(case)
+
+
+def rerun_case(
+    run: StoredRun, record: Record, *, pool: Pool, info: SolverInfo, setting: Setting
+) -> Rerun:
+    case_model = build(stored_case(run, record))
     fresh, result = record_in_worker(pool, info, setting, case_model)
     better = _intended_point(case_model)
     if has_recurred(record, fresh):
@@ -87,14 +90,18 @@ def _recorded_result(record: Record, case_model: CaseModel) -> Result:
     return Result(status, values, record.objective)
 
 
-def rerun_model(
-    run: StoredRun, record: Record, *, pool: Pool, info: SolverInfo, setting: Setting
-) -> Rerun:
+def stored_model(run: StoredRun, record: Record) -> Model[mpq]:
     digest = run.manifest.models.get(record.model, "")
     path = run.folder / MODELS / ModelCase(record.model, digest, "").stored_name
     if not digest.isalnum() or not path.is_file():
         raise InputError(f"{run.folder} has no copy of {record.model}; audit the file itself")
-    checker = Checker(parse_model(model_text(path), record.model), pool, EXACT_SECONDS)
+    return parse_model(model_text(path), record.model)
+
+
+def rerun_model(
+    run: StoredRun, record: Record, *, pool: Pool, info: SolverInfo, setting: Setting
+) -> Rerun:
+    checker = Checker(stored_model(run, record), pool, EXACT_SECONDS)
     answer = checker.solve(info.name, setting, info.tolerances_under(setting))
     (judged,), reference = checker.judge([answer])
     fresh = record._replace(verdict=sweep_verdict(judged))

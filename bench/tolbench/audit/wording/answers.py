@@ -181,6 +181,11 @@ def _beyond_tolerance(run: Judged) -> str:
     return f"The tolerances assumed do not explain it{by}. {advice}"
 
 
+def violation_beyond_tolerance(run: Judged) -> str:
+    times = short(run.judgement.violation)
+    return f"But its own values violate the model by {times} times the solver's tolerance."
+
+
 def _leaves_room(model: Model[mpq], run: Judged) -> bool:
     """Whether the same integers allow a better objective than the answer's own values reach."""
     answer, best = run.answer, run.completion

@@ -1,5 +1,5 @@
-from tolbench.hunting.candidates import Candidate
-from tolbench.hunting.shrinking import shrink
+from tolbench.hunting.splits.candidates import Candidate
+from tolbench.hunting.splits.shrinking import shrink
 
 
 def test_shrinking_keeps_what_the_failure_needs():

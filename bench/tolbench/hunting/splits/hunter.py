@@ -4,9 +4,9 @@ from collections.abc import Callable
 from time import monotonic
 from typing import NamedTuple
 
-from tolbench.hunting.candidates import Candidate
-from tolbench.hunting.search import StopSearch, search
-from tolbench.hunting.shrinking import shrink
+from tolbench.hunting.splits.candidates import Candidate
+from tolbench.hunting.splits.search import StopSearch, search
+from tolbench.hunting.splits.shrinking import shrink
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.case import build
 from tolbench.results.case_rows import record_in_worker

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.configuration import set_hypothesis_home_dir
 
 from tolbench.exact.rationals import tidy
-from tolbench.hunting.candidates import Candidate
+from tolbench.hunting.splits.candidates import Candidate
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import INTEGER_STEP

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from math import floor, log10
 
 from tolbench.exact.rationals import tidy
-from tolbench.hunting.candidates import Candidate
+from tolbench.hunting.splits.candidates import Candidate
 from tolbench.partition.split import Equal
 
 

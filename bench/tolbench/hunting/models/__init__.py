@@ -1,0 +1,1 @@
+"""The hunt for solver bugs in whole, generated models."""

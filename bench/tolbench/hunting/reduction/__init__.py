@@ -1,0 +1,1 @@
+"""Making a model smaller while a solver still gets it wrong."""

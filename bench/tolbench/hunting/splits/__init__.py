@@ -1,0 +1,1 @@
+"""The hunt for failures on one split and its probe."""

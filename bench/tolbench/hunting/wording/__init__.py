@@ -1,0 +1,1 @@
+"""What a hunt or a reduction found, in words."""
