@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     )
     from tolbench.exact.result import ExactStatus
     from tolbench.hunting.hunt import HuntResult, hunt
+    from tolbench.hunting.reduce import Reduction, reduce_model
     from tolbench.inputs.model_file import read_model
     from tolbench.regressions.compare import Comparison, compare_runs
     from tolbench.regressions.differences import Changes, MovedThreshold
@@ -57,6 +58,7 @@ _MODULES = {
     ),
     "exact.result": ("ExactStatus",),
     "hunting.hunt": ("HuntResult", "hunt"),
+    "hunting.reduce": ("Reduction", "reduce_model"),
     "inputs.model_file": ("read_model",),
     "regressions.compare": ("Comparison", "compare_runs"),
     "regressions.differences": ("Changes", "MovedThreshold"),
@@ -90,6 +92,7 @@ __all__ = [
     "MovedThreshold",
     "NightlyResult",
     "Record",
+    "Reduction",
     "Remedy",
     "Reproduction",
     "SkippedSolver",
@@ -112,6 +115,7 @@ __all__ = [
     "plan_sweep",
     "publish",
     "read_model",
+    "reduce_model",
     "reproduce",
     "run_nightly",
     "run_sweep",

@@ -89,15 +89,6 @@ def advise(
         say(advice_text(answers, split, formulation.strip().lower(), encoding.strip().lower()))
 
 
-_time_limit = click.option(
-    "--time-limit",
-    type=float,
-    metavar="SECONDS",
-    help=f"For each solve and each exact computation [{defaults.AUDIT_SECONDS:g}; more if large].",
-)
-_params = click.option(
-    "--params", metavar="FILE", help="The solver's parameter file, for your tolerances."
-)
 _strict = click.option(
     "--strict", is_flag=True, help="Judge the numbers as written, even rounded ones."
 )
@@ -111,8 +102,8 @@ _junit = click.option("--junit", metavar="OUT", help="Also write the result as J
 @click.command()
 @click.argument("file")
 @options.solvers
-@_params
-@_time_limit
+@options.params
+@options.time_limit
 @_strict
 @click.option(
     "--fail-on",
@@ -145,8 +136,8 @@ def audit(file: str, fail_on: str, junit: str | None, as_json: bool, **keywords:
 @click.argument("model")
 @click.argument("solution")
 @click.option("--solver", metavar="NAME", help="Whose tolerances apply, if the file does not tell.")
-@_params
-@_time_limit
+@options.params
+@options.time_limit
 @_strict
 @_fix
 @click.option(

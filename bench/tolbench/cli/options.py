@@ -4,6 +4,8 @@ from typing import Literal
 
 import click
 
+from tolbench import defaults
+
 solvers = click.option(
     "--solver",
     "solvers",
@@ -22,6 +24,15 @@ keep = click.option(
 )
 overwrite = click.option(
     "--overwrite", is_flag=True, help="Delete any run in the folder and start afresh."
+)
+time_limit = click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help=f"For each solve and each exact computation [{defaults.AUDIT_SECONDS:g}; more if large].",
+)
+params = click.option(
+    "--params", metavar="FILE", help="The solver's parameter file, for your tolerances."
 )
 
 

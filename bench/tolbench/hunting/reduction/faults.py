@@ -8,6 +8,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from tolbench.audit.judge.objectives import gains, objective_noise
+from tolbench.audit.thresholds import CLEAR_LOSS, CLEAR_VIOLATION
 from tolbench.exact.engine import solve_exactly
 from tolbench.exact.points import Point, is_point
 from tolbench.exact.rationals import ZERO
@@ -22,12 +23,6 @@ from tolbench.exact.residuals import (
 from tolbench.runtime.solve import Answer
 from tolbench.verdicts import Verdict
 from tolbench_solvers import Model, Status
-
-CLEAR_VIOLATION = 1000
-"""A clear violation is this many times the tolerance. Solvers apply their tolerances to scaled
-rows, so smaller ones are common, and their maintainers do not count them as bugs."""
-CLEAR_LOSS = 10
-"""A clearly missed optimum is worse by this many times what the tolerances could account for."""
 
 
 class FaultKind(StrEnum):
@@ -57,6 +52,8 @@ class Fault(NamedTuple):
     """How many times larger it is than what the tolerances allow."""
     is_clear: bool = True
     """Whether it is far from the edge of the tolerances. The hunt keeps only those."""
+    amount: mpq = ZERO
+    """The violation, or how much better the witness is."""
     violated: Residual | None = None
     message: str = ""
     """An error's text."""
@@ -96,7 +93,9 @@ def violated_row(loaded: Model[float], answer: Answer, values: Sequence[float]) 
     if worst is None or worst.excess <= 1:
         return None
     excess = excess_as_double(worst.excess)
-    return Fault(FaultKind.VIOLATED_ROW, excess, excess >= CLEAR_VIOLATION, violated=worst)
+    return Fault(
+        FaultKind.VIOLATED_ROW, excess, excess >= CLEAR_VIOLATION, worst.violation, violated=worst
+    )
 
 
 def _missed_optimum(model: Model[mpq], answer: Answer, witness: Point) -> Fault | None:
@@ -108,4 +107,4 @@ def _missed_optimum(model: Model[mpq], answer: Answer, witness: Point) -> Fault 
     if gain <= allowed:
         return None
     is_clear = gain >= CLEAR_LOSS * (allowed + objective_noise(model, answer, witness))
-    return Fault(FaultKind.SUBOPTIMAL, excess_as_double(gain / allowed), is_clear)
+    return Fault(FaultKind.SUBOPTIMAL, excess_as_double(gain / allowed), is_clear, gain)
