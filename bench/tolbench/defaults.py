@@ -13,6 +13,8 @@ ENCODING = "hull"
 EQUAL = "own"
 SETTING = "default"
 HUNT_SEED = 0
+HUNT_KIND = "splits"
 HUNT_BUDGET = 4500
+MODEL_HUNT_BUDGET = 40_000
 AUDIT_SECONDS = 5.0
 """For a small model; a larger one gets more."""

@@ -91,11 +91,23 @@ def print_hunt(result: "HuntResult") -> None:
     log = result.manifest.hunt
     assert log is not None
     _print_skipped(result.manifest)
-    rows = [
-        (f.case_id, f.solver, f.kind, r.verdict, r.encoding, f"{f.occurrences:,}")
-        for f, r in zip(log.findings, result.records, strict=True)
-    ]
-    if rows:
+    if log.findings and log.kind == "models":
+        rows = [
+            (
+                f.folder,
+                f.kind,
+                " ".join(f.replayed) or "neither",
+                *map(str, (f.columns, f.rows, f.occurrences)),
+            )
+            for f in log.findings
+        ]
+        print_table(("find", "fault", "replayed from", "columns", "rows", "found"), rows, left=3)
+        say()
+    elif log.findings:
+        rows = [
+            (f.case_id, f.solver, f.kind, r.verdict, r.encoding, f"{f.occurrences:,}")
+            for f, r in zip(log.findings, result.records, strict=True)
+        ]
         print_table(("case", "solver", "kind", "verdict", "encoding", "found"), rows, left=5)
         say()
     say("\n".join(hunt_findings(log)))

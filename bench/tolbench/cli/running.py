@@ -2,6 +2,7 @@
 
 import os
 import sys
+from pathlib import Path
 from typing import Any
 
 import click
@@ -47,7 +48,8 @@ def sweep(
 ) -> None:
     """Run a suite, or resume it, and judge every answer.
 
-    SUITE is a TOML file or a built-in name: quick, default, nightly, baseline, reported, constants.
+    SUITE is a TOML file or a built-in name: quick, default, nightly, baseline, reported, corpus,
+    constants.
     """
     from tolbench.cli.run_text import print_plan, print_sweep
     from tolbench.cli.terminal import progress_bar
@@ -83,10 +85,19 @@ def sweep(
     help="The same seed finds the same cases.",
 )
 @click.option(
-    "--budget",
-    default=defaults.HUNT_BUDGET,
+    "--kind",
+    type=click.Choice(["splits", "models"], case_sensitive=False),
+    default=defaults.HUNT_KIND,
     show_default=True,
-    help="Most solves, shrinking included.",
+    help="Draw single splits, or generate whole models and write a bug report for each find.",
+)
+@click.option(
+    "--budget",
+    type=int,
+    help=(
+        f"Most solves [{defaults.HUNT_BUDGET}; for models {defaults.MODEL_HUNT_BUDGET}, "
+        "or what --seconds allows]."
+    ),
 )
 @click.option("--seconds", type=float, help="Also stop after about this long.")
 @options.no_report
@@ -97,7 +108,8 @@ def hunt(
     out: str,
     solvers: tuple[str, ...],
     seed: int,
-    budget: int,
+    kind: str,
+    budget: int | None,
     seconds: float | None,
     no_report: bool,
     archive: bool,
@@ -111,6 +123,7 @@ def hunt(
         result = tolbench.hunt(
             out,
             solvers=solvers,
+            kind=kind,
             seed=seed,
             budget=budget,
             seconds=seconds,
@@ -138,9 +151,7 @@ def hunt(
 @options.keep
 @options.solvers
 @options.workers
-@click.option(
-    "--budget", default=defaults.HUNT_BUDGET, show_default=True, help="Most solves for the hunt."
-)
+@click.option("--budget", type=int, help="Most solves for each of the two hunts [as for hunt].")
 def nightly(**keywords: Any) -> None:
     """Sweep, hunt, compare every verdict with the reference, and exit 1 on a regression."""
     from tolbench.cli.run_text import print_hunt, print_sweep
@@ -166,4 +177,31 @@ def nightly(**keywords: Any) -> None:
     sys.exit(1 if result.regressed else 0)
 
 
-COMMANDS = (solvers, sweep, hunt, nightly)
+@click.command()
+@click.argument("model")
+@click.option(
+    "--solver",
+    metavar="NAME",
+    required=True,
+    help="The solver that is wrong, or a release such as highs@1.14.0.",
+)
+@options.params
+@options.time_limit
+@click.option("--out", metavar="DIR", required=True, help="A new folder for the bug report.")
+def reduce(model: str, out: str, **keywords: Any) -> None:
+    """Make a model that a solver gets wrong as small as can be, and write a bug report."""
+    from tolbench.cli.terminal import progress_bar, say
+
+    try:
+        with progress_bar("Rows and columns removed") as progress:
+            result = tolbench.reduce_model(model, out, **keywords, progress=progress)
+    except KeyboardInterrupt:
+        if Path(out, "model.mps").exists():
+            say(f"The smallest model so far is in {out}.")
+        raise
+    say(result.summary)
+    if result.folder:
+        say(f"Wrote {result.folder}; start with {result.folder / 'README.md'}")
+
+
+COMMANDS = (solvers, sweep, hunt, reduce, nightly)

@@ -80,7 +80,7 @@ def report_content(run: StoredRun) -> Content:
         shared = frame[:0]
         unshared = 0
         sentences = hunt_findings(manifest.hunt)
-        grids = [model_grid(frame, solvers)]
+        grids = []
     else:
         shared = shared_cases(frame)
         unshared = len(frame) - len(shared)

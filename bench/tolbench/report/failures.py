@@ -1,9 +1,11 @@
 """The failures that a report shows: its distinct findings, and its searchable table."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 
+from tolbench.formatting import counted
 from tolbench.output.number_line import NumberLine
 from tolbench.report.drawn_case import drawn_case
 from tolbench.report.wording import counts_by_solver
@@ -11,7 +13,7 @@ from tolbench.results.failure_groups import FailureGroup, group_failures
 from tolbench.results.frame import margin_over_tau, records_of
 from tolbench.results.manifest import Manifest
 from tolbench.results.record import Record
-from tolbench.results.wording import explain, name_failure
+from tolbench.results.wording import explain, name_failure, name_fault
 from tolbench.runtime.releases import title_of
 from tolbench.verdicts import Cause, Verdict
 
@@ -42,6 +44,8 @@ class Finding(NamedTuple):
     explanation: str
     case_id: str
     line: NumberLine | None
+    bug_report: str = ""
+    """Its folder, if a hunt has written one."""
 
 
 def distinct_failures(frame: pd.DataFrame) -> list[FailureGroup]:
@@ -54,6 +58,18 @@ def distinct_failures(frame: pd.DataFrame) -> list[FailureGroup]:
 
 def finding_of(group: FailureGroup, manifest: Manifest) -> Finding:
     example = group.example
+    for found in manifest.hunt.findings if manifest.hunt else ():
+        if found.case_id == example.case_id and found.folder:
+            size = f"{counted(found.columns, 'column')} and {counted(found.rows, 'row')}"
+            return Finding(
+                title=f"{Path(found.folder).name}: {name_fault(found.kind)}",
+                counts=counts_by_solver({found.solver: found.occurrences}),
+                above_bound=False,
+                explanation=f"{example.message} The reduced model has {size}.",
+                case_id=example.case_id,
+                line=None,
+                bug_report=found.folder,
+            )
     return Finding(
         title=name_failure(example),
         counts=counts_by_solver(group.counts),

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from tolbench.errors import InputError
+from tolbench.output.files import write_atomically
 from tolbench.report.write import write_report
 from tolbench.results.derived import write_derived_files, write_records
-from tolbench.results.files import CASES, HISTORY
+from tolbench.results.files import BUG_REPORT_FILES, CASES, FINDS, HISTORY
 from tolbench.results.folder import Existing, locked, make_room
 from tolbench.results.history import read_history, write_history
 from tolbench.results.stored_run import StoredRun, shortfall
@@ -14,7 +15,8 @@ from tolbench.results.stored_run import StoredRun, shortfall
 def publish(folder: str | Path, out: str | Path, *, overwrite: bool = False) -> Path:
     """Copy a results folder without the solvers whose licences bar publishing.
 
-    The text of model files stays behind, since it may be private.
+    The text of model files stays behind, since it may be private. A hunt's generated
+    models are copied.
 
     Args:
         folder: A finished results folder.
@@ -44,6 +46,17 @@ def publish(folder: str | Path, out: str | Path, *, overwrite: bool = False) -> 
         run.manifest.save(target)
         if history:
             write_history(target / HISTORY, history)
+        _copy_finds(run, target)
         write_derived_files(target, run.manifest)
         write_report(target, public=True)
     return target
+
+
+def _copy_finds(run: StoredRun, target: Path) -> None:
+    findings = run.manifest.hunt.findings if run.manifest.hunt else []
+    for finding in findings:
+        place = Path(FINDS, Path(finding.folder).name)
+        for name in BUG_REPORT_FILES:
+            if finding.folder and (source := run.folder / place / name).is_file():
+                (target / place).mkdir(parents=True, exist_ok=True)
+                write_atomically(target / place / name, source.read_bytes())

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from tolbench.exact.rationals import tidy
 from tolbench.formatting import counted, listed, share, short
 from tolbench.iterables import distinct
+from tolbench.results.files import FINDS
 from tolbench.results.manifest import HuntLog, Manifest
 from tolbench.results.profiles import FEWEST_DOMAINS, Lead, Profile, leads
 from tolbench.results.solver_statistics import Rate, SolverStatistics
@@ -32,6 +33,8 @@ def findings(
 
 
 def hunt_findings(log: HuntLog) -> list[str]:
+    if log.kind == "models":
+        return _model_findings(log)
     sentences = []
     for solver, searched in log.searched.items():
         kinds: Counter[str] = Counter()
@@ -45,6 +48,32 @@ def hunt_findings(log: HuntLog) -> list[str]:
     kept = f"One shrunk case stands for each group of like failures; the seed was {log.seed}."
     if log.stopped_early:
         kept += " The time limit cut the hunt short."
+    return [*sentences, kept]
+
+
+def _model_findings(log: HuntLog) -> list[str]:
+    sentences = []
+    for solver, searched in log.searched.items():
+        mine = [finding for finding in log.findings if finding.solver == solver]
+        faults = sum(finding.occurrences for finding in mine)
+        sentence = f"In {counted(searched, 'generated model')}, {title_of(solver)} gave "
+        if mine:
+            sentence += f"{counted(faults, 'answer')} that no tolerance explains, "
+            sentence += f"in {counted(len(mine), 'group')}."
+        else:
+            sentence += "no answer that was shown to be a bug."
+        if unconfirmed := log.unconfirmed.get(solver):
+            sentence += f" {unconfirmed:,} more looked wrong, but had no clear, exact witness."
+        if timeouts := log.timeouts.get(solver):
+            sentence += f" {counted(timeouts, 'solve')} reached the time limit."
+        sentences.append(sentence)
+    kept = f"The seed was {log.seed}."
+    if log.findings:
+        kept = (
+            f"Each group has one reduced bug report in {FINDS}/; groups may share a cause. {kept}"
+        )
+    if log.stopped_early:
+        kept += " The hunt ended when its time was up."
     return [*sentences, kept]
 
 

@@ -20,6 +20,17 @@ PLOT_NAMES = (
     "history",
 )
 MODELS = "models"
+FINDS = "finds"
+BUG_REPORT_FILES = (
+    "README.md",
+    "find.json",
+    "model.lp",
+    "model.mps",
+    "parameters.json",
+    "repro.py",
+    "witness.json",
+)
+"""What each folder in finds/ may hold."""
 REPORT_HTML = "report.html"
 REPORT_MARKDOWN = "report.md"
 JOURNAL = ".journal"
@@ -37,6 +48,7 @@ OURS = (
     SUMMARY,
     NOT_CORRECT,
     MODELS,
+    FINDS,
     JOURNAL,
     CASES,
     MANIFEST,

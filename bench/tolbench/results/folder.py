@@ -10,11 +10,22 @@ from typing import Literal, get_args
 from filelock import FileLock, Timeout
 
 from tolbench.errors import InputError, unknown_name
-from tolbench.results.files import ARCHIVE, LOCK, MANIFEST, MODELS, OURS, PLOT_NAMES, PLOTS
+from tolbench.results.files import (
+    ARCHIVE,
+    BUG_REPORT_FILES,
+    FINDS,
+    LOCK,
+    MANIFEST,
+    MODELS,
+    OURS,
+    PLOT_NAMES,
+    PLOTS,
+)
 from tolbench.results.manifest import Manifest, load_manifest
 
 Existing = Literal["refuse", "archive", "overwrite"]
 _ARCHIVED = re.compile(r"(\d{4}-\d\d-\d\dT\d{6}Z)(?:-(\d+))?")
+_FIND_NAME = re.compile(r"[^/]+-\d+")
 _MODEL_COPY = re.compile(r"[0-9a-f]{16}\.txt")
 _WAYS_OUT = "pass --archive to move that aside or --overwrite to delete it"
 
@@ -119,7 +130,33 @@ def _holds_only_ours(run: Path) -> bool:
 
 def _our_files(folder: Path) -> list[Path]:
     present = [folder / name for name in OURS if (folder / name).exists()]
-    return [path for path in present if path.name != MODELS or _holds_only_copies(path)]
+    return [path for path in present if _is_ours(path)]
+
+
+def _is_ours(path: Path) -> bool:
+    if path.name == MODELS:
+        return _holds_only_copies(path)
+    return path.name != FINDS or _holds_only_bug_reports(path)
+
+
+def check_no_other_finds(folder: Path) -> None:
+    finds = folder / FINDS
+    if finds.exists() and not _holds_only_bug_reports(finds):
+        raise InputError(
+            f"{finds} holds files that no hunt wrote; move them, or choose another folder"
+        )
+
+
+def _holds_only_bug_reports(finds: Path) -> bool:
+    """A user may have a folder of this name, or may have added notes to a report."""
+    return finds.is_dir() and all(map(is_bug_report, finds.iterdir()))
+
+
+def is_bug_report(folder: Path) -> bool:
+    """Whether it is a hunt's report on one find, with nothing added."""
+    if folder.is_symlink() or not folder.is_dir() or not _FIND_NAME.fullmatch(folder.name):
+        return False
+    return all(path.name in BUG_REPORT_FILES for path in folder.iterdir())
 
 
 def _holds_only_copies(models: Path) -> bool:

@@ -64,14 +64,24 @@ class Finding(BaseModel):
     solver: str
     kind: str
     occurrences: int
+    folder: str = ""
+    """In a hunt of models, where its bug report is. The next three describe that report."""
+    columns: int = 0
+    rows: int = 0
+    replayed: list[str] = []
 
 
 class HuntLog(BaseModel):
     """`searched` counts the cases tried on each solver, before shrinking."""
 
     seed: int
+    kind: str = "splits"
     searched: dict[str, int] = {}
     stopped_early: bool = False
+    solves: int = 0
+    """In a hunt of models, all of them. The next two count its other answers, by solver."""
+    timeouts: dict[str, int] = {}
+    unconfirmed: dict[str, int] = {}
     findings: list[Finding] = []
 
 

@@ -69,9 +69,16 @@ def shortfall(manifest: Manifest, rows: int) -> str:
 
 
 def _only_findings(log: HuntLog, kept: set[str]) -> HuntLog:
-    searched = {name: count for name, count in log.searched.items() if name in kept}
-    findings = [finding for finding in log.findings if finding.solver in kept]
-    return log.model_copy(update={"searched": searched, "findings": findings})
+    def of_kept(counts: dict[str, int]) -> dict[str, int]:
+        return {name: count for name, count in counts.items() if name in kept}
+
+    changes = {
+        "searched": of_kept(log.searched),
+        "timeouts": of_kept(log.timeouts),
+        "unconfirmed": of_kept(log.unconfirmed),
+        "findings": [finding for finding in log.findings if finding.solver in kept],
+    }
+    return log.model_copy(update=changes)
 
 
 def _only_solvers(value: Any, kept: set[str]) -> Any:

@@ -132,3 +132,12 @@ def name_failure(record: Record) -> str:
     if record.model:
         heading += f", on {record.model}"
     return heading
+
+
+def name_fault(kind: str) -> str:
+    """A heading for the finds of one kind, in a hunt of models."""
+    more = {
+        "violated_row": "A violated row or bound",
+        "false_unbounded": "A bounded model called unbounded",
+    }
+    return (_VERDICTS | more).get(kind, kind)

@@ -1,6 +1,7 @@
 """One solver's hunt: search, group the failures, and shrink one of each group."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from time import monotonic
 from typing import NamedTuple
 
@@ -133,3 +134,29 @@ def _kind(record: Record, above_bound: bool) -> str | None:
     if record.verdict in NO_ANSWER or record.verdict == Verdict.FALSE_INFEASIBLE:
         return str(record.verdict)
     return str(record.cause) if record.cause == Cause.BEYOND_TOLERANCE else None
+
+
+def hunt_splits(
+    pool: Pool,
+    solvers: Sequence[SolverInfo],
+    log: HuntLog,
+    *,
+    budget: int,
+    seconds: float,
+    progress: Callable[[int, int], None] | None,
+) -> list[Record]:
+    """The shrunk cases of each solver, which gets an equal share of the solves and the time."""
+    share = budget // len(solvers)
+    time_share = seconds / len(solvers)
+
+    def show_progress(earlier_solves: int, solves: int) -> None:
+        if progress:
+            progress(earlier_solves + solves, share * len(solvers))
+
+    records = []
+    for place, info in enumerate(solvers):
+        show = partial(show_progress, place * share)
+        hunter = Hunter(pool, info, log, budget=share, seconds=time_share, progress=show)
+        records += hunter.run()
+        show(share)
+    return records
