@@ -3,6 +3,9 @@
 FAULT is `segfault`, `hang`, `print`, `grow`, `raise` or `complain`. It strikes the case with a = 0,
 ε = FAULT_EPS and lure C3, or every model if FAULT_EPS is not set; with FAULT_VARIABLE, only
 those that have a variable of that name.
+
+FAULTY_REFUSES=C calls every model infeasible that has a coefficient of size C in a row with two or
+more columns, unless presolve is off.
 """
 
 import ctypes
@@ -11,6 +14,7 @@ import time
 import traceback
 
 from tolbench_solvers.adapters.highs import Highs
+from tolbench_solvers.result import Result, Status
 
 
 class Faulty(Highs):
@@ -50,5 +54,9 @@ class Faulty(Highs):
             if fault == "print":
                 os.write(1, b"SOLVER NOISE\n")
                 os.write(2, b"SOLVER NOISE\n")
+        if (refused := os.environ.get("FAULTY_REFUSES")) and self.setting.presolve:
+            sizes = {abs(a) for row in model.rows if row.columns[1:] for a in row.coefficients}
+            if float(refused) in sizes:
+                return Result(Status.INFEASIBLE)
         time.sleep(float(os.environ.get("FAULTY_DELAY", 0)))
         return super().run(model)

@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 from fractions import Fraction
@@ -5,8 +6,9 @@ from importlib import metadata
 
 import pytest
 
-from support import SOLVERS, refusal, rewrite, rows, tolbench
-from tolbench import read_model, reproduce
+from support import SOLVERS, refusal, rewrite, rows, tolbench, write
+from tolbench import read_model, reproduce, run_sweep
+from tolbench.hunting.corpus import CORPUS
 from tolbench_solvers import adapter
 
 WITHOUT_TOLBENCH = (
@@ -70,3 +72,15 @@ def test_bad_input(swept, tmp_path):
     assert "not an empty folder" in refusal(
         "repro", swept[0], rows(swept[0])[0]["case_id"], "--out", swept[0]
     )
+
+
+def test_each_model_file_is_replayed_and_a_range_stays_a_range(tmp_path):
+    shutil.copy(CORPUS / "highs_needs_ranges.mps", tmp_path)
+    suite = write(tmp_path / "s.toml", 'models = ["*.mps"]')
+    run_sweep(suite, tmp_path / "run", solvers=["highs"], report=False)
+    result = reproduce(tmp_path / "run", rows(tmp_path / "run")[0]["case_id"], tmp_path / "bug")
+    assert "model.mps" in result.replayed
+    assert "RANGES" in (result.folder / "model.mps").read_text()
+    page = (result.folder / "README.md").read_text()
+    assert "model.mps reproduces it" in page
+    assert ("model.lp reproduces it" in page) == ("model.lp" in result.replayed)

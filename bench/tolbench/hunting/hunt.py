@@ -91,7 +91,7 @@ def hunt(
     check_budget(budget)
     if seconds is not None and not seconds > 0:
         raise InputError(f"seconds must be positive, not {seconds}")
-    budget = budget or _usual_budget(kind, seconds)
+    budget = budget or usual_budget(kind, seconds)
     folder = Path(out)
     log = HuntLog(seed=seed, kind=kind)
     settings = list(SETTINGS.values()) if kind == "splits" else [_MODEL_SETTING]
@@ -139,7 +139,7 @@ def hunt(
     return HuntResult(folder, manifest, records)
 
 
-def _usual_budget(kind: str, seconds: float | None) -> int:
+def usual_budget(kind: str, seconds: float | None = None) -> int:
     if kind == "splits":
         return defaults.HUNT_BUDGET
     return _LARGEST_BUDGET if seconds else defaults.MODEL_HUNT_BUDGET

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import inf
 from pathlib import Path
 from time import monotonic
 
@@ -91,12 +92,19 @@ def reduce_model(
         if find is None:
             sentences = nothing_to_reduce(given.model, run, reference)
             return Reduction(None, "\n".join(sentences), solves=trials.solves)
-        return reduce_find(trials, find, folder, progress)
+        return reduce_find(trials, find, folder, progress=progress)
 
 
 def reduce_find(
-    trials: Trials, start: Find, folder: Path, progress: Callable[[int, int], None] | None = None
+    trials: Trials,
+    start: Find,
+    folder: Path,
+    *,
+    seconds: float = inf,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Reduction:
+    """Reduce for at most `seconds`, and write the report."""
+    deadline = monotonic() + seconds
     total = sum(start.planted.size)
     last_checkpoint = monotonic()
 
@@ -110,7 +118,7 @@ def reduce_find(
             last_checkpoint = monotonic()
 
     write_checkpoint(folder, start)
-    reducer = Reducer(trials, start, on_gain=on_gain)
+    reducer = Reducer(trials, start, may_go_on=lambda: monotonic() < deadline, on_gain=on_gain)
     try:
         on_gain(start)
         reducer.run()

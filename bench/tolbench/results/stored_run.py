@@ -54,6 +54,7 @@ class StoredRun:
             "fingerprint": "" if withheld else old.fingerprint,
             "settings": settings,
             "hunt": _only_findings(old.hunt, set(kept)) if old.hunt else None,
+            "models": _without_withheld_finds(old, set(kept)),
             "suite": _only_solvers(old.suite, names),
         }
         return replace(self, manifest=old.model_copy(update=changes), is_public=True)
@@ -66,6 +67,19 @@ def shortfall(manifest: Manifest, rows: int) -> str:
     if rows < manifest.planned:
         return f"incomplete: {CASES} holds {rows:,} of the {manifest.planned:,} cases that were run"
     return ""
+
+
+def _without_withheld_finds(manifest: Manifest, kept: set[str]) -> dict[str, str]:
+    """A find's model is named for its solver."""
+    findings = manifest.hunt.findings if manifest.hunt else []
+    withheld = tuple(
+        f"{finding.folder}/"
+        for finding in findings
+        if finding.folder and finding.solver not in kept
+    )
+    return {
+        name: digest for name, digest in manifest.models.items() if not name.startswith(withheld)
+    }
 
 
 def _only_findings(log: HuntLog, kept: set[str]) -> HuntLog:

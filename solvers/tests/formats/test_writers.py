@@ -105,3 +105,20 @@ def test_a_truncated_file_is_never_read_in_silence(write, read, model, share):
     except FormatError:
         return
     assert "may be cut short" in " ".join(map(str, notes))
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper"), [(1.0, 11.25), (-85661.0, -84761.0), (0.1, 0.3), (-1e-9, 7e8), (0.1, 1e17)]
+)
+def test_a_range_stays_one_row_if_a_solver_gets_the_same_doubles(lower, upper, tmp_path):
+    import highspy
+
+    row = Row("range", (0,), (1.0,), lower, upper)
+    model = Model((Variable("x", 0.0, 1.0),), (1.0,), (row,))
+    (tmp_path / "m.mps").write_text(write_mps(model, ranges=True))
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / "m.mps"))
+    lp = highs.getLp()
+    assert (lp.row_lower_, lp.row_upper_) == ([lower], [upper])
+    assert "RANGES" not in write_mps(model)

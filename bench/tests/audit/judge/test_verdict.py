@@ -98,3 +98,10 @@ def test_the_explanation_names_the_row_that_matters_and_not_the_noise():
 def test_in_a_sweep_an_incumbent_can_be_wrong_but_never_correct():
     assert sweep_verdict(judged(PLANT, "timeout", [10, 0, 1], 60)) == "timeout"
     assert sweep_verdict(judged(PLANT, "timeout", [10, 0, 1e-7], 10)) == "misclassified"
+
+
+def test_in_a_sweep_a_harmless_violation_far_beyond_tolerance_is_not_correct():
+    model = lp("0 a + 0 b", "c: a + b = 1000000", "")
+    slight, clear = (judged(model, "optimal", [5e5, 5e5 + off], 0) for off in (1e-5, 0.01))
+    assert slight.judgement.verdict == clear.judgement.verdict == "sound"
+    assert (sweep_verdict(slight), sweep_verdict(clear)) == ("correct", "false_feasible")

@@ -13,7 +13,6 @@ from tolbench.hunting.models.planter import Planter, Style
 from tolbench.hunting.reduction.planted import Planted
 from tolbench_solvers import Kind
 
-MOST_COLUMNS = 40
 GAP_SHARE = 2e-4
 """A split's gap is at least this share of its largest number. That is about 20 times the safe ε at
 the loosest default integrality tolerance, so that no tolerance can cross it."""
@@ -132,14 +131,13 @@ def _add_knapsack(planter: Planter) -> None:
 
 
 def _add_constraint(planter: Planter, quantities: list[int]) -> None:
-    """A row over a few columns. Most are quantities, and some are binaries."""
+    """A row over a few columns. One of them may be a binary."""
     random = planter.random
     length = random.randint(2, 6) if planter.style.dense else random.randint(1, 3)
     terms = {}
     for _ in range(length):
-        if planter.happens(0.8):
-            column = random.choice(quantities)
-        else:
-            column = random.randrange(len(planter.variables))
-        terms[column] = planter.coefficient()
+        terms[random.choice(quantities)] = planter.coefficient()
+    # Beside a single quantity, a binary could make a split with a gap that nobody chose.
+    if len(terms) > 1 and planter.happens(0.4):
+        terms[random.randrange(len(planter.variables))] = planter.coefficient()
     planter.add_row_around_the_point(terms)

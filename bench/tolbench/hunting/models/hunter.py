@@ -25,8 +25,8 @@ _SEARCH_SHARE = 0.7
 _SOLVES_TO_REDUCE = 500
 _SECONDS_TO_REDUCE = 4.0
 """What one reduction usually takes. The search stops early enough to leave that for each group."""
-_SOLVES_TO_REPORT = 25
-"""For the replays and the switches, after a reduction."""
+_SOLVES_TO_REPORT = 30
+"""Enough to replay a find and try every switch. That is done to group it, and for its report."""
 _MOST_TRIED_FOR_A_REPLAY = 3
 
 
@@ -116,8 +116,11 @@ class ModelHunter:
             self.log.stopped_early = True
             return 0
         solves = min(_SEARCH_SHARE * self.budget, self.budget - groups * _SOLVES_TO_REDUCE)
-        affordable = int(solves - self._solves) // len(self.panel.solvers)
-        return max(0, min(affordable, _MODELS_IN_A_ROUND))
+        wanted = int(solves - self._solves) // len(self.panel.solvers)
+        # The budget must hold even if every answer of the round is a find of a new kind.
+        left = self.budget - self._solves - groups * _SOLVES_TO_REPORT
+        worst = len(self.panel.helpers) + len(self.panel.hunted) * 2 * _SOLVES_TO_REPORT
+        return max(0, min(wanted, max(1, left // worst), _MODELS_IN_A_ROUND))
 
     def _search_batch(self, numbers: range) -> tuple[Searched, list[Signature]]:
         searched = search_batch(self.pool, self.panel, self.log.seed, numbers)

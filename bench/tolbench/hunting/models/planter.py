@@ -58,9 +58,12 @@ class Planter:
     def add_row_around_the_point(self, terms: Mapping[int, mpq]) -> None:
         """An equation, a range or an inequality that the point satisfies, often with no slack."""
         value = activity(terms.items(), self.point)
+        # A narrow range that a binary moves would be a split, with a gap that nobody chose.
+        kinds = {self.variables[column].kind is Kind.BINARY for column in terms}
+        may_be_a_range = self.style.ranged_rows and len(kinds) == 1
         if self.style.equalities and self.happens(0.3):
             self.add_row(terms, value, value)
-        elif self.style.ranged_rows and self.happens(0.35):
+        elif may_be_a_range and self.happens(0.35):
             # Whole ends, since an MPS file gives a range by its width.
             lower = floor(value - self._slack(value))
             upper = ceil(value + self._slack(value))

@@ -40,6 +40,8 @@ def nothing_to_reduce(model: Model[mpq], run: Judged, reference: ExactResult) ->
 
 def how_far(start: Find, end: Find, solves: int, *, finished: bool) -> str:
     sizes = f"from {size_of(start.planted)} to {size_of(end.planted)}"
+    if finished and start.planted.size == end.planted.size:
+        return f"The model has {size_of(end.planted)}, and {solves:,} solves found no smaller one."
     if finished:
         return f"The model was reduced {sizes}, in {solves:,} solves."
     return f"The reduction went {sizes} before it was stopped, after {solves:,} solves."
