@@ -10,6 +10,8 @@ SUMMARY ?= /dev/null
 PERF ?=
 # More options for `make safety`, such as SAFETY=--add-split.
 SAFETY ?=
+# The bug report that `make add-find` adds to the corpus, such as results/hunt/finds/highs-1.
+FIND ?=
 PULP4 ?= 4.3.1
 PYTHON312 ?= $(shell for p in python3.12 $(HOME)/.pyenv/versions/3.12*/bin/python; do \
   $$p -c '' 2>/dev/null && echo $$p && break; done)
@@ -22,7 +24,7 @@ ONLY := $(addprefix --solver ,$(SOLVERS))
 # Without cached bytecode, every worker process would compile tolbench anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench quick test test-pulp4 lint perf safety staging fuzz agreement trust nightly reference public baseline latest-solvers constraints
+.PHONY: bench quick test test-pulp4 lint perf safety staging fuzz agreement trust nightly chance model-hunts add-find releases reference public baseline latest-solvers constraints
 
 bench: $(VENV)/.installed
 	$(TOLBENCH) sweep default --out results --archive $(addprefix --keep ,$(KEEP)) $(ONLY)
@@ -73,6 +75,18 @@ trust: $(VENV)/.dev
 nightly: $(VENV)/.installed
 	$(TOLBENCH) nightly --keep $(or $(KEEP),14) $(ONLY)
 
+chance: $(VENV)/.installed
+	$(BIN)/python bench/studies/chance.py $(ONLY)
+
+model-hunts: $(VENV)/.installed
+	$(BIN)/python bench/studies/model_hunts.py
+
+add-find: $(VENV)/.installed
+	$(BIN)/python bench/studies/corpus.py add "$(FIND)"
+
+releases: $(VENV)/.installed
+	$(BIN)/python bench/studies/corpus.py releases
+
 # Runs the publishable solvers, and makes their verdicts the committed reference.
 reference: $(VENV)/.installed
 	$(TOLBENCH) nightly --accept --solver highs --solver scip
@@ -82,6 +96,7 @@ reference: $(VENV)/.installed
 public: $(VENV)/.installed
 	$(TOLBENCH) publish results/nightly/sweep --out results/public/sweep --overwrite
 	$(TOLBENCH) publish results/nightly/hunt --out results/public/hunt --overwrite
+	$(TOLBENCH) publish results/nightly/hunt-models --out results/public/hunt-models --overwrite
 	rm -rf results/public/regressions
 	if [ -d results/nightly/regressions ]; then cp -R results/nightly/regressions results/public/; fi
 	cp results/nightly/comparison-public.md results/public/comparison.md

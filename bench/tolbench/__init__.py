@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from tolbench.inputs.model_file import read_model
     from tolbench.regressions.compare import Comparison, compare_runs
     from tolbench.regressions.differences import Changes, MovedThreshold
+    from tolbench.regressions.hunt_finds import NightFind
     from tolbench.regressions.nightly import NightlyResult, run_nightly
     from tolbench.report.publish import publish
     from tolbench.report.write import write_report
@@ -62,6 +63,7 @@ _MODULES = {
     "inputs.model_file": ("read_model",),
     "regressions.compare": ("Comparison", "compare_runs"),
     "regressions.differences": ("Changes", "MovedThreshold"),
+    "regressions.hunt_finds": ("NightFind",),
     "regressions.nightly": ("NightlyResult", "run_nightly"),
     "report.publish": ("publish",),
     "report.write": ("write_report",),
@@ -90,6 +92,7 @@ __all__ = [
     "InputError",
     "Manifest",
     "MovedThreshold",
+    "NightFind",
     "NightlyResult",
     "Record",
     "Reduction",

@@ -156,22 +156,16 @@ def nightly(**keywords: Any) -> None:
     """Sweep, hunt, compare every verdict with the reference, and exit 1 on a regression."""
     from tolbench.cli.run_text import print_hunt, print_sweep
     from tolbench.cli.terminal import progress_bar, say
-    from tolbench.regressions.night import Night
-    from tolbench.regressions.wording.text import night_text
 
     with progress_bar("Solving") as progress:
         result = tolbench.run_nightly(**keywords, progress=progress)
     print_sweep(result.sweep)
     say()
     print_hunt(result.hunt)
-    night = Night(
-        changes=result.comparison,
-        accepted=result.accepted,
-        recorded=result.recorded,
-        reproducers=result.reproducers,
-        history_missing=result.history_missing,
-    )
-    say(f"\n{night_text(night)}")
+    if result.model_hunt:
+        say()
+        print_hunt(result.model_hunt)
+    say(f"\n{result.summary}")
     if result.history_missing and os.environ.get("GITHUB_ACTIONS"):
         say("::warning title=tolbench::No history.csv was found, so the history starts anew.")
     sys.exit(1 if result.regressed else 0)

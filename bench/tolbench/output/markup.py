@@ -24,9 +24,10 @@ class _Code(str):
     """Markdown that is already safe."""
 
 
-def markdown_code(lines: Iterable[str]) -> str:
-    """An indented code block, which no text inside it can end."""
-    return _Code("\n".join(f"    {' '.join(line.splitlines())}" for line in lines))
+def markdown_code(lines: Iterable[str], inset: int = 0) -> str:
+    """An indented code block, which no text inside it can end. In a list, `inset` is 2."""
+    indent = " " * (4 + inset)
+    return _Code("\n".join(indent + " ".join(line.splitlines()) for line in lines))
 
 
 class Templates:

@@ -44,11 +44,14 @@ def compare_runs(
     """
     if releases and len({family(name.strip().lower()) for name in releases}) > 1:
         raise InputError(f"{releases[0]} and {releases[1]} are not releases of one solver")
-    before, old_shortfall = load_run(Path(old))
-    after, new_shortfall = load_run(Path(new))
+    old_run = load_run(Path(old))
+    new_run = load_run(Path(new))
+    before = old_run.cases
+    after = new_run.cases
     if releases:
         before = cases_of_solver(before, releases[0], Path(old))
         after = cases_of_solver(after, releases[1], Path(new))
-    found = frame_differences(as_later_releases(before, after), after, strict=strict)
-    found = replace(found, old_shortfall=old_shortfall, new_shortfall=new_shortfall)
+    before = as_later_releases(before, after)
+    found = frame_differences(before, after, new_run.tolerances_for, strict=strict)
+    found = replace(found, old_shortfall=old_run.shortfall, new_shortfall=new_run.shortfall)
     return Comparison(**vars(found))

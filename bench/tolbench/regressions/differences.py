@@ -8,17 +8,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from tolbench.partition.split import Domain, Equal, Split
+from tolbench.regressions.chance import by_chance, failing_zone
 from tolbench.results.failure_groups import FailureGroup, group_failures
-from tolbench.results.frame import GROUP, SPLIT, margin_over_tau, records_of, row_hashes
+from tolbench.results.frame import GROUP, SPLIT, margin_over_tau, records_of
 from tolbench.results.record import Record, split_of
+from tolbench.results.thresholds import TolerancesOf
 from tolbench.verdicts import NO_ANSWER, Verdict
 
-NOISE_FRACTION = 0.5
-"""A new failure is noise up to this fraction of the largest gap with an old wrong answer.
-
-Well inside that zone the lure is within tolerance, and whether a solver takes it depends on its
-search.
-"""
 EXAMPLES = 20
 _TINY_GAP = 1e-300
 """Stands in for the threshold where nothing failed, so that a first failure is the largest move."""
@@ -62,7 +58,10 @@ class Regression(Enum):
 
 @dataclass(frozen=True)
 class Differences:
-    """`new_failures` are the ones that count; in strict mode that is all, and `noise` is empty."""
+    """`new_failures` are the ones that count; in strict mode that is all, and `noise` is empty.
+
+    `noise` are the new failures that chance decides.
+    """
 
     strict: bool
     shared: int
@@ -82,6 +81,10 @@ class Differences:
     """The new failures, grouped."""
     is_first: bool = False
     """Whether there was nothing yet to compare with."""
+    real_fixes: Changes = field(default_factory=lambda: Changes(0, []))
+    """Those of `fixed` that are not chance."""
+    has_old_answers: bool = True
+    """False against a reference, which keeps the old verdicts but not the answers."""
 
     @property
     def regressions(self) -> list[Regression]:
@@ -104,24 +107,27 @@ class Differences:
         return bool(self.regressions)
 
 
-def frame_differences(old: pd.DataFrame, new: pd.DataFrame, *, strict: bool) -> Differences:
-    """Join two runs by case id."""
+def frame_differences(
+    old: pd.DataFrame, new: pd.DataFrame, stated: TolerancesOf, *, strict: bool
+) -> Differences:
+    """Join two runs by case id. `stated` gives the tolerances of the new run."""
     position_in_new = pd.Index(new["case_id"]).get_indexer(pd.Index(old["case_id"]))
     is_shared = position_in_new >= 0
-    # These three hold the shared cases, row for row.
+    # These two hold the shared cases, row for row.
     before = old[is_shared].reset_index(drop=True)
     after = new.iloc[position_in_new[is_shared]].reset_index(drop=True)
-    zone = _known_zone(old)[is_shared].reset_index(drop=True)
 
     changed = before["verdict"].astype(object) != after["verdict"].astype(object)
     undecided = changed & (after["verdict"] == Verdict.UNDECIDED)
     unanswered = changed & after["verdict"].isin(NO_ANSWER)
     newly_failed = (after["failed"] & ~before["failed"]) | unanswered
     fixed = before["failed"] & ~after["failed"] & ~undecided
-    if strict:
-        noise = pd.Series(False, index=before.index)
-    else:
-        noise = newly_failed & ~unanswered & (before["margin"] <= NOISE_FRACTION * zone)
+    noise = fixed_by_chance = pd.Series(False, index=before.index)
+    if not strict:
+        old_zone = failing_zone(old)[is_shared].reset_index(drop=True)
+        noise = by_chance(before, newly_failed & ~unanswered, old_zone, stated)
+        new_zone = failing_zone(new).iloc[position_in_new[is_shared]].reset_index(drop=True)
+        fixed_by_chance = by_chance(after, fixed & before["wrong"], new_zone, stated)
     new_failures = after[newly_failed & ~noise]
 
     lost = pd.concat(
@@ -143,13 +149,8 @@ def frame_differences(old: pd.DataFrame, new: pd.DataFrame, *, strict: bool) -> 
         old_shortfall="",
         new_shortfall="",
         distinct=group_failures(new_failures, _ALIKE),
+        real_fixes=_changes(before[fixed & ~fixed_by_chance]),
     )
-
-
-def _known_zone(before: pd.DataFrame) -> "pd.Series[float]":
-    """For each case, the largest gap at which a case like it got a wrong answer."""
-    alike = row_hashes(before[[*GROUP, "tests_delta", "in_strip"]])
-    return before["margin"].where(before["wrong"]).groupby(alike).transform("max")
 
 
 def _changes(rows: pd.DataFrame) -> Changes:

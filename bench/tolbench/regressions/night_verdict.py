@@ -1,6 +1,6 @@
 """Whether a night regressed, its reproducers, and what it adds to the references."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +8,10 @@ import pandas as pd
 
 from tolbench import defaults
 from tolbench.errors import InputError
+from tolbench.hunting.hunt import HuntResult
 from tolbench.regressions.differences import Differences, frame_differences
+from tolbench.regressions.exports import export
+from tolbench.regressions.hunt_finds import FindJudge, Standing
 from tolbench.regressions.night import Night
 from tolbench.regressions.reference import (
     SUFFIX,
@@ -22,14 +25,9 @@ from tolbench.regressions.reference import (
 from tolbench.regressions.runs import as_later_releases, load_run
 from tolbench.results.files import CASES
 from tolbench.results.frame import load_frame
-from tolbench.results.record import Record
 from tolbench.results.stored_run import StoredRun
+from tolbench.runtime.pool import Pool
 from tolbench.runtime.releases import family
-from tolbench.sweep.reproduce import reproduce_record
-
-PUBLIC_REPRODUCERS = "regressions"
-PRIVATE_REPRODUCERS = "regressions-private"
-"""The folder for solvers whose results may not be published."""
 
 
 class NightJudge:
@@ -51,12 +49,11 @@ class NightJudge:
     def _load_baseline(self, given: str | Path | None) -> pd.DataFrame | None:
         """The run to compare with in place of the references, if there is one."""
         if given is not None:
-            baseline, _ = load_run(Path(given))
-            return baseline
+            return load_run(Path(given)).cases
         if self._references or not Path(defaults.BASELINE, CASES).exists():
             return None
         # Before there is a reference, the usual baseline still guards the cases that it has.
-        usual, _ = load_run(Path(defaults.BASELINE))
+        usual = load_run(Path(defaults.BASELINE)).cases
         ran_tonight = usual[usual["case_id"].isin(self._frame["case_id"])].reset_index(drop=True)
         return ran_tonight if len(ran_tonight) else None
 
@@ -86,45 +83,53 @@ class NightJudge:
                     others.append(path)
             yield from sorted(others, key=lambda path: -path.stat().st_mtime)
 
-    def nights(self, history_missing: bool) -> tuple[Night, Night]:
+    def nights(self, hunts: Sequence[HuntResult], history_missing: bool) -> tuple[Night, Night]:
         """In full, and as it may be published."""
         changes = self._compare(None)
-        regressed = changes.regressed and not self._accept
-        reproducers = {
-            group.example.case_id: self._reproduce(group.example) for group in changes.distinct
+        exports = {
+            group.example.case_id: export(self._folder, self._run, group.example)
+            for group in changes.distinct
         }
-        recorded = self._record(regressed)
-        night = Night(changes, self._accept, recorded, reproducers, history_missing)
+        finds = []
+        with Pool() as pool:
+            judge = FindJudge(pool, self._old_versions())
+            for hunted in hunts:
+                run = StoredRun(hunted.folder, hunted.manifest)
+                for find in judge.finds_of(hunted):
+                    finds.append(find)
+                    if find.standing is Standing.REGRESSION:
+                        exported = export(self._folder, run, find.record, find.bug_report)
+                        exports[find.record.case_id] = exported
+        night = Night(changes, finds, exports, self._accept, [], history_missing)
+        recorded = self._record(regressed=night.has_a_regression and not self._accept)
         public = {name for name, entry in self._manifest.solvers.items() if entry.publishable}
         public_night = night._replace(
             changes=self._compare(public),
+            finds=[find for find in finds if find.record.solver in public],
             recorded=[solver for solver in recorded if solver in public],
         )
-        return night, public_night
+        return night._replace(recorded=recorded), public_night
+
+    def _old_versions(self) -> dict[str, str]:
+        if self._baseline is None:
+            return {solver: reference.version for solver, reference in self._references.items()}
+        baseline = as_later_releases(self._baseline, self._frame)
+        pairs = baseline[["solver", "solver_version"]].drop_duplicates()
+        return dict(zip(pairs["solver"], pairs["solver_version"], strict=True))
 
     def _compare(self, only: set[str] | None) -> Differences:
         """The changes on the solvers in `only`, or on all of them."""
         tonight = _of_solvers(self._frame, only)
         if self._baseline is not None:
             baseline = as_later_releases(_of_solvers(self._baseline, only), self._frame)
-            return frame_differences(baseline, tonight, strict=False)
+            return frame_differences(baseline, tonight, self._manifest.tolerances_for, strict=False)
         references = self._references
         if only is not None:
             references = {solver: found for solver, found in references.items() if solver in only}
         changes = against_references(tonight, self._manifest, references)
         return replace(changes, is_first=not references)
 
-    def _reproduce(self, record: Record) -> str:
-        """The folder of the case's reproducer, or why there is none."""
-        publishable = self._manifest.solvers[record.solver].publishable
-        place = Path(PUBLIC_REPRODUCERS if publishable else PRIVATE_REPRODUCERS, record.case_id)
-        try:
-            reproduce_record(self._run, record, self._folder / place)
-        except InputError as error:
-            return f"none, since {error}"
-        return place.as_posix()
-
-    def _record(self, regressed: bool) -> list[str]:
+    def _record(self, *, regressed: bool) -> list[str]:
         """Only `accept` changes a verdict that is recorded. A sound night adds the new cases."""
         recorded = []
         if self._accept:

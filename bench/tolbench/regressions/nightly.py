@@ -1,29 +1,29 @@
-"""`run_nightly`: a sweep, its history and report, a hunt, and a comparison with the reference."""
+"""`run_nightly`: a sweep, its history and report, two hunts, and a comparison."""
 
-import re
-import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
 from tolbench import defaults
-from tolbench.hunting.hunt import HuntResult, check_budget, hunt
+from tolbench.hunting.hunt import HuntResult, check_budget, hunt, usual_budget
 from tolbench.output.files import write_atomically
 from tolbench.regressions.compare import Comparison
-from tolbench.regressions.night_verdict import PRIVATE_REPRODUCERS, PUBLIC_REPRODUCERS, NightJudge
+from tolbench.regressions.exports import clear_exports
+from tolbench.regressions.hunt_finds import NightFind, Standing
+from tolbench.regressions.night_verdict import NightJudge
 from tolbench.regressions.reference import check_shared
-from tolbench.regressions.wording.text import night_markdown
+from tolbench.regressions.wording.text import night_markdown, night_text
 from tolbench.report.write import write_report
 from tolbench.results.files import HISTORY
 from tolbench.results.folder import check_keep, locked, make_room, previous_run, prune_archive
 from tolbench.results.history import history_rows, read_history, write_history
 from tolbench.sweep.run import SweepResult, run_sweep
 
-_HUNT_SECONDS = 600.0
+_HUNTS = {"splits": ("hunt", 600.0), "models": ("hunt-models", 300.0)}
+"""For each kind, its folder, and the seconds after which it stops short of its budget."""
 _SUMMARY = "comparison.md"
 _PUBLIC_SUMMARY = "comparison-public.md"
-_CASE_ID = re.compile(r"c[0-9a-f]{16}(@[\w.]+)?")
 
 
 @dataclass(frozen=True)
@@ -37,11 +37,17 @@ class NightlyResult:
     reproducers: dict[str, str] = field(default_factory=dict)
     """By case id, the folder of each distinct regression's reproducer, or why there is none."""
     history_missing: bool = False
+    model_hunt: HuntResult | None = None
+    finds: list[NightFind] = field(default_factory=list)
+    """Those of both hunts, each set against the release that made the reference."""
+    summary: str = ""
+    """What comparison.md says, as plain text."""
 
     @property
     def regressed(self) -> bool:
         """Whether the night should fail its job."""
-        return self.comparison.regressed and not self.accepted
+        has_a_new_bug = any(find.standing is Standing.REGRESSION for find in self.finds)
+        return (self.comparison.regressed or has_a_new_bug) and not self.accepted
 
 
 def run_nightly(
@@ -51,7 +57,7 @@ def run_nightly(
     suite: str | Path = defaults.NIGHTLY_SUITE,
     solvers: Sequence[str] = (),
     workers: int | None = None,
-    budget: int = defaults.HUNT_BUDGET,
+    budget: int | None = None,
     accept: bool = False,
     reference: str | Path = defaults.REFERENCE,
     keep: int | None = None,
@@ -66,14 +72,14 @@ def run_nightly(
         solvers: Names of solvers that must all run. By default, those of Gurobi, HiGHS and SCIP
             that can.
         workers: How many processes solve at once; all cores by default.
-        budget: The most solves for the hunt.
+        budget: The most solves for each of the two hunts. By default, as for `hunt`.
         accept: Make tonight's verdicts the reference, whatever they are.
         reference: The folder of shared references, for a solver that has none in `out`.
         keep: How many archived sweeps and hunts to keep; all by default.
         progress: Called with the work done and planned.
 
     Returns:
-        The sweep, the hunt, the comparison, and what was recorded.
+        The sweep, the hunts, the comparison, and what was recorded.
 
     Raises:
         InputError: As for `run_sweep`, or the baseline, a reference or the history cannot be read.
@@ -104,29 +110,35 @@ def run_nightly(
         for place in (folder, sweep_folder):
             write_history(place / HISTORY, history)
         write_report(sweep_folder)
-        hunted = hunt(
-            folder / "hunt",
-            solvers=list(swept.manifest.solvers),
-            seed=int(datetime.now(UTC).strftime("%Y%m%d")),
-            budget=budget,
-            seconds=_HUNT_SECONDS,
-            existing="archive",
-            progress=progress,
-        )
-        prune_archive(folder / "hunt", keep)
+        hunts = {}
+        for kind, (name, seconds) in _HUNTS.items():
+            hunts[kind] = hunt(
+                folder / name,
+                kind=kind,
+                solvers=list(swept.manifest.solvers),
+                seed=int(datetime.now(UTC).strftime("%Y%m%d")),
+                budget=budget or usual_budget(kind),
+                seconds=seconds,
+                existing="archive",
+                progress=progress,
+            )
+            prune_archive(folder / name, keep)
         # This comes last, so that all else is written even if the old verdicts cannot be read.
         judge = NightJudge(folder, shared=Path(reference), baseline=baseline, accept=accept)
-        night, public = judge.nights(history_missing)
+        night, public = judge.nights(list(hunts.values()), history_missing)
         write_atomically(folder / _SUMMARY, night_markdown(night))
         write_atomically(folder / _PUBLIC_SUMMARY, night_markdown(public))
     return NightlyResult(
         sweep=swept,
-        hunt=hunted,
+        hunt=hunts["splits"],
         comparison=Comparison(**vars(night.changes)),
         accepted=accept,
         recorded=night.recorded,
-        reproducers=night.reproducers,
+        reproducers={case_id: export.place for case_id, export in night.exports.items()},
         history_missing=history_missing,
+        model_hunt=hunts["models"],
+        finds=night.finds,
+        summary=night_text(night),
     )
 
 
@@ -141,13 +153,4 @@ def _archive_finished_sweep(folder: Path) -> None:
 def _clear_last_night(folder: Path) -> None:
     for name in (_SUMMARY, _PUBLIC_SUMMARY):
         (folder / name).unlink(missing_ok=True)
-    for name in (PUBLIC_REPRODUCERS, PRIVATE_REPRODUCERS):
-        for path in (folder / name).glob("*"):
-            if _is_our_reproducer(path):
-                shutil.rmtree(path)
-
-
-def _is_our_reproducer(path: Path) -> bool:
-    if not _CASE_ID.fullmatch(path.name) or path.is_symlink():
-        return False
-    return (path / "model.mps").exists()
+    clear_exports(folder)

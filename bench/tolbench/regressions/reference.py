@@ -136,11 +136,14 @@ def against_references(
     before = frame.assign(
         verdict=old, solver_version=versions, failed=old.isin(FAILED), wrong=old.isin(WRONG)
     )
-    changes = frame_differences(before[old.notna()].reset_index(drop=True), frame, strict=False)
+    changes = frame_differences(
+        before[old.notna()].reset_index(drop=True), frame, manifest.tolerances_for, strict=False
+    )
     return replace(
         changes,
         # The reference does not keep how a case failed.
         fixed=Changes(changes.fixed.cases, []),
+        has_old_answers=False,
         lost=dict(Counter(changes.lost) + Counter(missing)),
         vanished=vanished,
     )

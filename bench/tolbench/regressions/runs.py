@@ -1,27 +1,40 @@
 """Loading two runs so that their cases can be joined."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from tolbench.errors import InputError, known_name
 from tolbench.results.files import CASES, MANIFEST
 from tolbench.results.frame import load_frame
+from tolbench.results.manifest import Manifest
 from tolbench.results.reader import read_records
 from tolbench.results.stored_run import StoredRun, shortfall
 from tolbench.runtime.releases import family
+from tolbench_solvers import Tolerances
 
 
-def load_run(path: Path) -> tuple[pd.DataFrame, str]:
-    """The cases of a results folder or a CSV file, and why they are not the whole run, if so."""
+class LoadedRun(NamedTuple):
+    cases: pd.DataFrame
+    shortfall: str = ""
+    """Why they are not the whole run; empty if they are."""
+    manifest: Manifest | None = None
+
+    def tolerances_for(self, solver: str, setting: str) -> Tolerances | None:
+        return self.manifest.tolerances_for(solver, setting) if self.manifest else None
+
+
+def load_run(path: Path) -> LoadedRun:
+    """A results folder, or a CSV file on its own."""
     if not path.exists():
         raise InputError(f"{path}: no such file or folder")
     cases = path / CASES if path.is_dir() else path
     if cases.name != CASES or not (cases.parent / MANIFEST).exists():
-        return load_frame(read_records(cases), cases), ""
+        return LoadedRun(load_frame(read_records(cases), cases))
     run = StoredRun.open(cases.parent)
     frame = load_frame(run.records(), cases)
-    return frame, shortfall(run.manifest, len(frame))
+    return LoadedRun(frame, shortfall(run.manifest, len(frame)), run.manifest)
 
 
 def cases_of_solver(frame: pd.DataFrame, solver: str, source: Path) -> pd.DataFrame:

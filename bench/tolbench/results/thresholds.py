@@ -169,11 +169,13 @@ class ThresholdFinder:
             for parameter, ladder in (("eps", group.eps), ("delta", group.delta)):
                 if ladder.cases:
                     band_eps = group.widest_eps if parameter == "delta" else None
-                    bound = _bound(key, tolerances(key.solver, key.setting), group.probes, band_eps)
+                    bound = bound_of(
+                        key, tolerances(key.solver, key.setting), group.probes, band_eps
+                    )
                     yield _threshold(key, ladder, parameter=parameter, tau=group.tau, bound=bound)
 
 
-def _bound(
+def bound_of(
     key: GroupKey, tolerances: Tolerances | None, probes: set[str], band_eps: float | None
 ) -> float | None:
     if tolerances is None or key.formulation == "closed" or key.encoding not in ENCODINGS:

@@ -1,17 +1,28 @@
 """A comparison of two runs, in words."""
 
-from tolbench.formatting import counted, short
-from tolbench.regressions.differences import (
-    NOISE_FRACTION,
-    Changes,
-    Differences,
-    MovedThreshold,
-    Regression,
-)
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from tolbench.formatting import counted, listed, short
+from tolbench.regressions.differences import Changes, Differences, MovedThreshold, Regression
+from tolbench.results.record import Record
 from tolbench.results.wording import describe_split, explain
 from tolbench.runtime.releases import family, title_of
 
-Section = tuple[str, list[str]]
+
+class Entry(NamedTuple):
+    text: str
+    model: Sequence[str] = ()
+    """Lines to show beneath it."""
+
+
+class Section(NamedTuple):
+    title: str
+    entries: list[Entry]
+
+    @classmethod
+    def of(cls, title: str, lines: Iterable[str]) -> "Section":
+        return cls(title, [Entry(line) for line in lines])
 
 
 def problems(found: Differences) -> list[str]:
@@ -37,18 +48,46 @@ def headline(found: Differences) -> str:
     return text
 
 
-def sections(found: Differences, most: int) -> list[Section]:
-    """Those that have something to say. Each lists at most `most` cases or thresholds."""
-    moves = [_move(move) for move in found.moved]
-    parts = [
-        ("Changed versions", _versions(found)),
-        (f"New failures ({found.new_failures.cases:,})", _cases(found.new_failures, most)),
-        (f"Fixed, as they failed before ({found.fixed.cases:,})", _cases(found.fixed, most)),
-        (f"Moved thresholds ({len(moves):,})", _cut(moves, len(moves), most)),
-        ("Noise", _noise(found)),
-        ("Coverage", _coverage(found)),
+def new_failures(found: Differences, most: int) -> Section:
+    changes = found.new_failures
+    return Section.of(f"New failures ({changes.cases:,})", _cases(changes, most))
+
+
+def fixes(found: Differences, most: int) -> Section:
+    changes = found.real_fixes
+    if found.has_old_answers:
+        title = f"Fixed, as they failed before ({changes.cases:,})"
+        return Section.of(title, _cases(changes, most))
+    lines = [f"{record.case_id}: {describe_case(record)}" for record in changes.examples]
+    if lines:
+        lines = [*cut(lines, changes.cases, most), "--accept holds them to that from now on"]
+    return Section.of(f"Fixed ({changes.cases:,})", lines)
+
+
+def chance(found: Differences, finds: int = 0) -> Section:
+    """One line. `finds` are those of a night's hunts that another seed makes right."""
+    parts = []
+    if found.noise.cases:
+        parts.append(counted(found.noise.cases, "new failure"))
+    if fixed := found.fixed.cases - found.real_fixes.cases:
+        parts.append(f"{fixed:,} {'fix' if fixed == 1 else 'fixes'}")
+    if finds:
+        parts.append(f"{counted(finds, 'find')} of the hunts")
+    if not parts:
+        return Section("Chance", [])
+    line = f"Left out as what a random seed decides: {listed(parts)}"
+    if found.noise.cases:
+        line += "; compare --strict counts the failures"
+    return Section.of("Chance", [line])
+
+
+def background(found: Differences, most: int) -> list[Section]:
+    moves = [_move(move) for move in found.moved[:most]]
+    return [
+        Section.of("Changed versions", _versions(found)),
+        Section.of(f"Moved thresholds ({len(found.moved):,})", cut(moves, len(found.moved), most)),
+        Section.of("Coverage", _coverage(found)),
     ]
-    return [(title, lines) for title, lines in parts if lines]
 
 
 def _versions(found: Differences) -> list[str]:
@@ -57,20 +96,11 @@ def _versions(found: Differences) -> list[str]:
     ]
 
 
-def _noise(found: Differences) -> list[str]:
-    lines = []
-    if found.noise.cases:
-        lines.append(
-            f"{counted(found.noise.cases, 'new failure')} at no more than {NOISE_FRACTION:g} of a "
-            "gap that already failed; compare --strict counts them"
-        )
-    if found.otherwise_changed:
-        lines.append(f"{counted(found.otherwise_changed, 'other verdict')} changed")
-    return lines
-
-
 def _coverage(found: Differences) -> list[str]:
     lines = [f"{counted(found.shared, 'case')} in both runs, {found.added:,} only in the new one"]
+    if found.otherwise_changed:
+        changed = counted(found.otherwise_changed, "other verdict")
+        lines.append(f"{changed} changed, with no new failure and no fix")
     if found.old_shortfall:
         lines.append(f"The old run is {found.old_shortfall}")
     if found.new_shortfall:
@@ -82,17 +112,24 @@ def _coverage(found: Differences) -> list[str]:
 
 
 def _cases(changes: Changes, most: int) -> list[str]:
-    if changes.cases and not changes.examples:
-        return [f"{counted(changes.cases, 'case')}; --accept holds them to that from now on"]
     lines = [f"{record.case_id}: {explain(record)}" for record in changes.examples]
-    return _cut(lines, changes.cases, most)
+    return cut(lines, changes.cases, most)
 
 
-def _cut(lines: list[str], total: int, most: int) -> list[str]:
+def cut(lines: list[str], total: int, most: int) -> list[str]:
     shown = lines[:most]
     if total > most:
         shown.append(f"and {total - most:,} more")
     return shown
+
+
+def describe_case(record: Record) -> str:
+    """Which case it is, without its answer."""
+    who = f"{title_of(record.solver)} ({record.setting})"
+    if record.model:
+        return f"{record.model} on {who}"
+    split = describe_split(record.split, record.at or 0.0)
+    return f"{split}, a gap of {short(record.gap)} ({record.encoding}, {record.probe}) on {who}"
 
 
 def _move(move: MovedThreshold) -> str:
