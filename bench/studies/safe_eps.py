@@ -1,7 +1,8 @@
 """Tests `advise` on random splits of each kind: does anything fail at or above its safe ε?
 
 Each split gets its own advice. A sweep then runs every probe at seven targets, presolve on and off,
-from that ε upward; it shares no cases with the search inside `advise` but those at ε itself.
+from that ε upward; it shares no cases with the search inside `advise` but those at ε itself. Then
+the same is done for each probe with surroundings.
 """
 
 import argparse
@@ -18,10 +19,13 @@ import highspy
 import pandas as pd
 
 import tolbench
+from tolbench.partition.probes import BASIC_PROBES
 
 MULTIPLES = (1, 1.3, 3, 30)
 TARGETS = ["at", "below", "above", "below-inside", "above-inside", "lower", "upper"]
 KINDS = ("three-way", "two-way", "tiers", "integer", "staged")
+STRENGTHS = {"gated": 7, "batched": 6, "scaled": 5, "neighbour": 7, "chained": 7}
+"""For each probe with surroundings, the largest strength that is drawn, as a power of ten."""
 
 
 def random_split(rng: random.Random, kind: str) -> dict:
@@ -42,10 +46,12 @@ def random_split(rng: random.Random, kind: str) -> dict:
     return split | {"equal": equal, "integer": kind == "integer"}
 
 
-def sweep_from(safe: list[tuple[dict, float]], encoding: str, solver: str) -> pd.DataFrame:
+def sweep_from(
+    safe: list[tuple[dict, float]], encoding: str, solver: str, probes=tuple(BASIC_PROBES)
+) -> pd.DataFrame:
     lines = [
         f'settings = ["default", "no-presolve"]\nformulations = "gap"\nencodings = "{encoding}"',
-        f'probes = ["pinned", "pulled", "hidden", "difference"]\ntargets = {TARGETS}',
+        f"probes = {list(probes)}\ntargets = {TARGETS}",
     ]
     for split, eps in safe:
         keys = ", ".join(f"{key} = {json.dumps(value)}" for key, value in split.items())
@@ -83,10 +89,42 @@ def failures_in(cases: pd.DataFrame) -> int:
     return len(failed)
 
 
+def with_surroundings(name: str, options: argparse.Namespace) -> int:
+    """Splits of every kind, each advised and swept under this probe at a strength of its own."""
+    rng = random.Random(f"{options.seed} {name}")
+    cases, ratios = {}, {}
+    for _ in range(options.domains // 2):
+        kind = rng.choice(["three-way", "two-way", "tiers", "staged"])
+        encoding = "staged" if kind == "staged" else "hull"
+        split = random_split(rng, kind)
+        probes = [f"{name}:{10 ** rng.uniform(2, STRENGTHS[name]):.2g}"]
+        asked = {"encoding": encoding, "probes": probes, "solvers": options.solver}
+        for advice in tolbench.advise(**split, **asked):
+            if advice.safe_eps:
+                swept = sweep_from([(split, advice.safe_eps)], encoding, advice.solver, probes)
+                cases.setdefault(advice.solver, []).append(swept)
+                ratio = advice.safe_eps / (advice.largest_failing or 1e-300)
+                ratios.setdefault(advice.solver, []).append(
+                    (ratio, advice.safe_eps != advice.bound)
+                )
+    failures = 0
+    for solver, frames in cases.items():
+        swept = pd.concat(frames)
+        ratio, raised = zip(*ratios[solver], strict=True)
+        print(
+            f"{name}, {solver}: safe on {len(frames)} of {options.domains // 2}; "
+            f"{sum(raised)} above the bound; "
+            f"median safe / largest failing {statistics.median(ratio):.3g}; "
+            f"at or above it {dict(Counter(swept['verdict']))}"
+        )
+        failures += failures_in(swept)
+    return failures
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--solver", action="append", default=[])
-    parser.add_argument("--kind", action="append", choices=KINDS)
+    parser.add_argument("--kind", action="append", choices=[*KINDS, *STRENGTHS])
     parser.add_argument("--domains", type=int, default=30, help="of each kind")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
@@ -94,7 +132,11 @@ def main() -> int:
     )
     options = parser.parse_args()
     failures, pooled = 0, {}
-    for kind in options.kind or KINDS:
+    # `add_split` knows nothing of surroundings.
+    for kind in options.kind or (KINDS if options.add_split else [*KINDS, *STRENGTHS]):
+        if kind in STRENGTHS:
+            failures += with_surroundings(kind, options)
+            continue
         rng, encoding = (
             random.Random(f"{options.seed} {kind}"),
             "staged" if kind == "staged" else "hull",

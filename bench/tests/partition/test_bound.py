@@ -11,7 +11,7 @@ from tolbench.exact.residuals import as_loaded
 from tolbench.partition.bound import bound_terms, derived_bound
 from tolbench.partition.core import build_core
 from tolbench.partition.encodings import ENCODINGS, Encoding
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import BASIC_PROBES
 from tolbench.partition.split import Split
 from tolbench_solvers import Tolerances
 
@@ -115,7 +115,7 @@ def test_a_new_encoding_needs_no_formula(monkeypatch):
 )
 def test_the_terms_add_up_and_name_the_cause(encoding, domain, dominant):
     bound = derived_bound(encoding, domain, ABSOLUTE)
-    terms = bound_terms(encoding, domain, ABSOLUTE, list(PROBES), gap=bound)
+    terms = bound_terms(encoding, domain, ABSOLUTE, list(BASIC_PROBES), gap=bound)
     assert sum(terms.values()) == pytest.approx(bound, rel=0.02)
     assert max(terms, key=terms.get) == dominant
 

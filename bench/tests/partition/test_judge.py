@@ -184,3 +184,11 @@ def test_residuals_match_fractions_and_the_shortcut_agrees(case, consequence, si
     found = residuals(model, list(map(mpq, values)), NO_TOLERANCE)
     assert {r.name: r.violation for r in found if r.kind == "row"} == violated
     assert residuals_of_doubles(model, values, NO_TOLERANCE) == found
+
+
+def test_a_fraction_in_the_surroundings_is_blamed_on_integrality():
+    # x, the three binaries, and the gate's binary, whose 1e-7 lets 0.01 through M = 1e5.
+    leaking = [0.01, 0.0, 0.0, 1.0, 1e-7]
+    assert judgement(case_model(0.01, "gated"), leaking) == ("misclassified", "integrality")
+    shut = [0.01, 0.0, 0.0, 1.0, 0.0]
+    assert judgement(case_model(0.01, "gated"), shut) == ("misclassified", "beyond_tolerance")

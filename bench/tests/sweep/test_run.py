@@ -16,7 +16,7 @@ from support import (
 )
 from tolbench import reproduce, run_sweep
 from tolbench.partition.encodings import ENCODINGS
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import BASIC_PROBES, PROBES
 from tolbench.partition.targets import TARGETS
 
 FIXED_COLUMNS = (
@@ -60,15 +60,21 @@ def test_a_gap_far_below_tau_fails_and_closed_is_ambiguous(swept, solver):
 
 
 def test_no_probe_is_its_own_source_of_error(tmp_path):
+    # At this strength the surroundings leak far less than these gaps.
+    weak = [f"{name}:100" for name in PROBES if name not in BASIC_PROBES]
     text = f"""
     settings = ["default", "no-presolve"]
     encodings = {list(ENCODINGS)}
-    probes = {list(PROBES)}
+    probes = {list(BASIC_PROBES)}
     targets = {list(TARGETS)}
     eps = [0.7]
     delta_over_eps = [0.3]
     [[blocks]]
     domains = [{{ lower = -3, at = 2.5, upper = 10 }}]
+    [[blocks]]
+    domains = [{{ lower = -3, at = 2.5, upper = 10 }}]
+    encodings = ["hull"]
+    probes = {weak}
     [[blocks]]
     settings = ["default"]
     probes = ["pinned", "pulled"]

@@ -23,7 +23,7 @@ from tolbench.formatting import full
 from tolbench.iterables import distinct
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import FORMULATIONS, INTEGER_STEP
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import BASIC_PROBES, known_probe
 from tolbench.partition.skips import Skip
 from tolbench.partition.split import EQUALS, Split
 from tolbench.results.wording import explain
@@ -64,7 +64,8 @@ def advise(
         encoding: The name of an encoding in docs/method.md.
         setting: A built-in setting's name, or a `Setting`.
         eps: An ε to assess.
-        probes: The probes that the gap must survive; all by default.
+        probes: The probes that the gap must survive, such as "gated:1e6". By default, the four
+            that test a split alone.
         equal: Where x = a belongs: in an interval of its "own", or in the one "below" or "above".
         integer: Whether x is an integer. The answer is then whether a step of 1 is safe.
 
@@ -85,7 +86,7 @@ def advise(
         split,
         known_name("formulation", formulation, FORMULATIONS),
         known_name("encoding", encoding, ENCODINGS),
-        distinct(known_name("probe", name, PROBES) for name in probes or PROBES),
+        distinct(map(known_probe, probes or BASIC_PROBES)),
         eps,
     )
     if isinstance(setting, str):

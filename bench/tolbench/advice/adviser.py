@@ -131,7 +131,7 @@ class Adviser:
                 return self._pool.call(task, timeout=timeout, solver=name, progress=progress)
             except WorkerLost as loss:
                 if self._lost is None:
-                    self._lost = _ProbeLost(loss, probe_at(progress.position))
+                    self._lost = _ProbeLost(loss, probe_at(progress.position, question.probes))
         raise self._lost
 
     def _try(self, change: Change) -> tuple[TriedRemedy, list[Future[Found]]]:

@@ -10,7 +10,7 @@ from tolbench.advice.question import Question
 from tolbench.exact.rationals import round_up, tidy
 from tolbench.partition.case import Case, build
 from tolbench.partition.intervals import INTEGER_STEP
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import probe_named
 from tolbench.partition.skips import Skip, position, probe_skip
 from tolbench.partition.split import Split
 from tolbench.partition.targets import Spot, spot
@@ -94,14 +94,14 @@ def _opened(path: Path | None) -> AbstractContextManager[ProgressFile | None]:
     return ProgressFile(path) if path else nullcontext()
 
 
-def _progress_position(cases: int, probe: str) -> int:
+def _progress_position(cases: int, probe: str, probes: Sequence[str]) -> int:
     """It changes with each case, which restarts the timeout, and `probe_at` recovers the probe."""
-    return cases * len(PROBES) + list(PROBES).index(probe)
+    return cases * len(probes) + probes.index(probe)
 
 
-def probe_at(position: int) -> str | None:
+def probe_at(position: int, probes: Sequence[str]) -> str | None:
     """The probe that a worker was on, from the position in its progress file."""
-    return list(PROBES)[position % len(PROBES)] if position >= 0 else None
+    return probes[position % len(probes)] if position >= 0 else None
 
 
 def margin_over(failure: Record) -> float:
@@ -168,7 +168,7 @@ class _Prober:
         eps, delta = question.widths(gap)
         probes = [probe for probe in question.probes if probe not in question.untested]
         # `pulled` fails most often, so it goes first and saves the rest.
-        probes.sort(key=lambda probe: PROBES[probe].forces)
+        probes.sort(key=lambda probe: probe_named(probe).forces)
         for probe, (name, where) in product(probes, self._spots):
             x = position(question.formulation, question.split, where, eps=eps, delta=delta)
             if isinstance(x, Skip) or probe_skip(probe, where.target, gap):
@@ -190,7 +190,8 @@ class _Prober:
     def _solve(self, case: Case) -> Record:
         case_model = build(case)
         if self._progress:
-            self._progress.position = _progress_position(self.cases, case.probe)
+            probes = self._question.probes
+            self._progress.position = _progress_position(self.cases, case.probe, probes)
         record = self._rows.for_case(case_model, self._handle.solve(case_model.model))
         self.cases += 1
         return record

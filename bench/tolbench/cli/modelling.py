@@ -47,7 +47,13 @@ from tolbench.cli import options
     help="default, no-presolve, tight, loose or careful.",
 )
 @click.option("--eps", type=float, help="An ε that you have in mind, to assess.")
-@click.option("--probe", "probes", multiple=True, metavar="NAME", help="Use only this probe [all].")
+@click.option(
+    "--probe",
+    "probes",
+    multiple=True,
+    metavar="NAME",
+    help="Use this probe, such as gated:1e6 [the four that test a split alone].",
+)
 @options.as_json
 def advise(
     *,

@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from tolbench.exact.rationals import ZERO, double_at_least, round_up
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import INTEGER_STEP, Partition, partition
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import BASIC_PROBES, probe_named
 from tolbench.partition.reach import Allowances, Reach
 from tolbench.partition.split import Split
 from tolbench_solvers import Tolerances
@@ -32,7 +32,7 @@ def derived_bound(
     encoding: str,
     split: Split,
     tolerances: Tolerances,
-    probes: Iterable[str] = PROBES,
+    probes: Iterable[str] = BASIC_PROBES,
     *,
     band_eps: float | None = None,
 ) -> float:
@@ -121,7 +121,7 @@ def _needed(
     for a in split.breakpoints:
         size = abs(mpq(a)) + 2 * parts.eps
         # x may also leave its own interval through the rows that hold it at the target.
-        drifts = (PROBES[name].drift(parts, mpq(a), allowances.on_x) for name in probes)
+        drifts = (probe_named(name).drift(parts, mpq(a), allowances.on_x) for name in probes)
         drift = max(drifts, default=ZERO)
         for left, right in pairwise(split.around(a).intervals):
             up = mpq(reach.furthest(left, 1, size)) - parts.intervals[left].high

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from tolbench.partition.core import Core, build_core
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import probe_named
 from tolbench.partition.split import Split
 from tolbench_solvers import Model
 
@@ -45,7 +45,7 @@ def build(case: Case) -> CaseModel:
     formulation, encoding, probe, split, _, eps, delta, _, target, lure = case
     core = build_core(formulation, encoding, split, eps=eps, delta=delta)
     parts, selectors, inner = core
-    around = PROBES[probe].surround(parts, target, lure, len(inner.variables))
+    around = probe_named(probe).surround(parts, target, lure, len(inner.variables))
     offset, rewards = selectors.rewards[lure]
     variables = inner.variables + around.variables
     costs = rewards + around.costs

@@ -22,7 +22,7 @@ from tolbench.exact.residuals import (
 from tolbench.partition.case import CaseModel
 from tolbench.partition.core import point_in
 from tolbench.verdicts import Cause, Judgement, Verdict
-from tolbench_solvers import Result, Status, Tolerances
+from tolbench_solvers import Kind, Result, Status, Tolerances
 
 _COST_NOISE = mpq(1, 10**6)
 """The relative error allowed in a reported cost, which the solver sums in floating point."""
@@ -84,6 +84,8 @@ def _accepting_cause(
     if fractional:
         rounded = rounded_point(core.model, values[: len(core.model.variables)])
         when_rounded = residuals(as_loaded(core.model, tolerances), rounded, tolerances)
+    if _leaks_through_a_probes_integer(case_model, values, tolerances, found=found):
+        return Cause.INTEGRALITY
     only_binaries = len(core.selectors.variables) == core.selectors.binaries
     if chosen is None:
         agrees = False
@@ -99,6 +101,18 @@ def _accepting_cause(
         drift=abs(mpq(values[0]) - mpq(target)) if fractional else ZERO,
         excess=worst_excess(found),
     )
+
+
+def _leaks_through_a_probes_integer(
+    case_model: CaseModel, values: Sequence[float], tolerances: Tolerances, *, found: list[Residual]
+) -> bool:
+    """Whether the answer is within tolerance only thanks to a fraction in the surroundings."""
+    model = case_model.model
+    first = len(case_model.core.model.variables)
+    if worst_excess(found) > 1 or all(v.kind is Kind.CONTINUOUS for v in model.variables[first:]):
+        return False
+    rounded = [*map(mpq, values[:first]), *rounded_point(model, values)[first:]]
+    return worst_excess(residuals(as_loaded(model, tolerances), rounded, tolerances)) > 1
 
 
 def _doubles_allow(case_model: CaseModel, consequence: int, tolerances: Tolerances) -> bool:

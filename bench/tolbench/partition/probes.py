@@ -5,15 +5,19 @@ Each is written in doubles that are exact as they stand, so a probe adds no roun
 
 from collections.abc import Callable
 from functools import lru_cache
-from math import inf
+from math import inf, nan
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from tolbench.errors import InputError, known_name
 from tolbench.exact.rationals import ROUNDOFF, ZERO, round_up
-from tolbench.exact.residuals import row_slack
+from tolbench.formatting import full, listed
+from tolbench.partition import surroundings
+from tolbench.partition.drift import drift_in_place
 from tolbench.partition.intervals import Partition
 from tolbench.partition.split import Split
+from tolbench.partition.surroundings import Surroundings
 from tolbench_solvers import Row, Tolerances, Variable
 
 PULL = 100
@@ -22,26 +26,37 @@ _HIDDEN_ROUNDOFFS = 40
 """Allows for evaluating `hidden`'s rows in doubles, in roundoffs of the domain's magnitude."""
 _DIFFERENCE_ROUNDOFFS = 24
 """Allows for evaluating `difference`'s rows in doubles, in roundoffs of its operand v."""
+_SURROUNDED_ROUNDOFFS = 24
+"""The same for a probe with surroundings, in roundoffs of its strength and the domain."""
+_WEAKEST = 1.0
+_STRONGEST = 1e12
+"""Solvers refuse coefficients from about 1e15, and doubles this large are 1e-4 apart."""
 
 
-class Surroundings(NamedTuple):
-    rows: tuple[Row[float], ...]
-    variables: tuple[Variable[float], ...] = ()
-    costs: tuple[float, ...] = ()
+def _nothing(parts: Partition, tolerances: Tolerances) -> mpq:
+    return ZERO
 
 
 class Probe(NamedTuple):
     surround: Callable[[Partition, float, int, int], Surroundings]
     """Takes the partition, the target, the lure and the first free column."""
-    drift: Callable[[Partition, mpq, Tolerances], mpq]
-    """How far a solver within its tolerances can move x off a target beside the breakpoint `at`."""
+    allowance: Callable[[Partition, Tolerances], mpq] = _nothing
+    """How far x can move for a reason that the rows do not show."""
     forces: bool = True
     """Whether rows hold x at the target, as opposed to a penalty."""
     smallest_gap: float = 0.0
 
-
-def _one_row_drift(parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
-    return row_slack(abs(at) + parts.eps, tolerances)
+    def drift(self, parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
+        """How far a solver within its tolerances can move x off a target beside `at`."""
+        x = Variable("x", parts.split.lower, parts.split.upper)
+        distances = []
+        for target in (at - parts.eps, at + parts.eps):
+            rows, variables, costs = self.surround(parts, float(target), 0, 1)
+            # A variable with a cost stays where it is, since moving it is a real move of x.
+            fixed = [column for column, cost in enumerate(costs, 1) if cost]
+            drift = drift_in_place(rows, (x, *variables), tolerances, fixed=fixed)
+            distances.append(drift.distance)
+        return mpq(max(distances)) + self.allowance(parts, tolerances)
 
 
 def _pinned(parts: Partition, target: float, lure: int, first: int) -> Surroundings:
@@ -63,10 +78,8 @@ def _pulled(parts: Partition, target: float, lure: int, first: int) -> Surroundi
     return Surroundings(rows, (Variable("miss", 0.0, inf),), (penalty,))
 
 
-def _pulled_drift(parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
-    # The reward pays for this much of a real move.
-    paid_for = parts.gap * (1 + 2 * mpq(tolerances.integrality)) / PULL
-    return _one_row_drift(parts, at, tolerances) + paid_for
+def _move_that_the_reward_pays_for(parts: Partition, tolerances: Tolerances) -> mpq:
+    return parts.gap * (1 + 2 * mpq(tolerances.integrality)) / PULL
 
 
 def _hidden(parts: Partition, target: float, lure: int, first: int) -> Surroundings:
@@ -81,9 +94,8 @@ def _hidden(parts: Partition, target: float, lure: int, first: int) -> Surroundi
     return Surroundings(tuple(rows), tuple(Variable(n, 0.0, width) for n in "pqr"), (0.0,) * 3)
 
 
-def _hidden_drift(parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
-    noise = _HIDDEN_ROUNDOFFS * ROUNDOFF * mpq(_magnitude(parts.split))
-    return _one_row_drift(parts, at, tolerances) + noise
+def _hidden_rounding(parts: Partition, tolerances: Tolerances) -> mpq:
+    return _HIDDEN_ROUNDOFFS * ROUNDOFF * mpq(_magnitude(parts.split))
 
 
 def _magnitude(split: Split) -> float:
@@ -108,17 +120,90 @@ def _difference(parts: Partition, target: float, lure: int, first: int) -> Surro
     return Surroundings(rows, tuple(Variable(n, -4 * v, 4 * v) for n in "uv"), (0.0, 0.0))
 
 
-def _difference_drift(parts: Partition, at: mpq, tolerances: Tolerances) -> mpq:
-    v = mpq(_operand(parts.split))
-    u = abs(v + at) + parts.eps
-    slack = row_slack(u, tolerances) + row_slack(v, tolerances) + row_slack(ZERO, tolerances)
-    return slack + _DIFFERENCE_ROUNDOFFS * ROUNDOFF * v
+def _difference_rounding(parts: Partition, tolerances: Tolerances) -> mpq:
+    return _DIFFERENCE_ROUNDOFFS * ROUNDOFF * mpq(_operand(parts.split))
 
 
-PROBES = {
-    "pinned": Probe(_pinned, _one_row_drift),
+BASIC_PROBES = {
+    "pinned": Probe(_pinned),
     # Below this gap the penalty nears 1e20, which solvers take for infinity.
-    "pulled": Probe(_pulled, _pulled_drift, forces=False, smallest_gap=1e-16),
-    "hidden": Probe(_hidden, _hidden_drift),
-    "difference": Probe(_difference, _difference_drift),
+    "pulled": Probe(_pulled, _move_that_the_reward_pays_for, forces=False, smallest_gap=1e-16),
+    "hidden": Probe(_hidden, _hidden_rounding),
+    "difference": Probe(_difference, _difference_rounding),
 }
+"""They test a split alone. The safe ε of `advise` and `add_split` covers these."""
+
+
+class _Surrounded(NamedTuple):
+    build: Callable[[float, int, float], Surroundings]
+    strength: float
+    """The one that the probe has if its name gives none."""
+    forces: bool
+
+
+_SURROUNDED = {
+    "gated": _Surrounded(surroundings.gated, 1e5, forces=False),
+    "batched": _Surrounded(surroundings.batched, 1e4, forces=False),
+    "scaled": _Surrounded(surroundings.scaled, 1e3, forces=True),
+    "neighbour": _Surrounded(surroundings.neighbour, 1e5, forces=False),
+    "chained": _Surrounded(surroundings.chained, 1e5, forces=True),
+}
+PROBES = (*BASIC_PROBES, *_SURROUNDED)
+"""Every probe's name. One with surroundings may be followed by its strength, as in gated:1e8."""
+
+
+def known_probe(text: str) -> str:
+    """The one spelling of a probe and its strength, so that equal cases get equal ids."""
+    name, colon, number = text.partition(":")
+    name = known_name("probe", name.strip(), PROBES)
+    if not colon:
+        return name
+    if name not in _SURROUNDED:
+        raise InputError(f"the probe {name} has no strength; {listed(list(_SURROUNDED))} have one")
+    try:
+        strength = float(number)
+    except ValueError:
+        strength = nan
+    if not _WEAKEST <= strength <= _STRONGEST:
+        raise InputError(
+            f"the strength of {name} must be a number from {_WEAKEST:g} to {_STRONGEST:g}, "
+            f"not {number.strip()!r:.40}"
+        )
+    return name if strength == _SURROUNDED[name].strength else f"{name}:{full(strength)}"
+
+
+@lru_cache(maxsize=256)
+def is_probe(text: str) -> bool:
+    """Stored results may name a probe of a later release."""
+    try:
+        return known_probe(text) == text
+    except InputError:
+        return False
+
+
+@lru_cache(maxsize=256)
+def surroundings_in(probe: str) -> str:
+    """The probe's name if it has surroundings, and otherwise nothing."""
+    return probe if probe.partition(":")[0] in _SURROUNDED else ""
+
+
+def strength_of(probe: str) -> float:
+    name, _, number = probe.partition(":")
+    return float(number) if number else _SURROUNDED[name].strength
+
+
+@lru_cache(maxsize=256)
+def probe_named(probe: str) -> Probe:
+    """`probe` is spelled as `known_probe` returns it."""
+    if probe in BASIC_PROBES:
+        return BASIC_PROBES[probe]
+    kind = _SURROUNDED[probe.partition(":")[0]]
+    strength = strength_of(probe)
+
+    def surround(parts: Partition, target: float, lure: int, first: int) -> Surroundings:
+        return kind.build(target, first, strength)
+
+    def rounding(parts: Partition, tolerances: Tolerances) -> mpq:
+        return _SURROUNDED_ROUNDOFFS * ROUNDOFF * mpq(strength + _magnitude(parts.split))
+
+    return Probe(surround, rounding, kind.forces)

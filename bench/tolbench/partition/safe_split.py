@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tolbench.exact.rationals import round_up, tidy
 from tolbench.partition.bound import derived_bound
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import BASIC_PROBES
 from tolbench.partition.split import Split
 from tolbench.runtime.releases import family
 from tolbench_solvers import Tolerances, Variable
@@ -22,7 +22,7 @@ _DRIFT_FACTOR = 2.1
 """An expression's drift counts on both sides of a gap, and a wider gap lets a little more in."""
 _STAGED_MARGINS = {"cbc": 10.0}
 """CBC fails with `staged` at gaps that its tolerances do not explain (docs/safe-gaps.md)."""
-_DIRECT_PROBES = tuple(name for name in PROBES if name != "difference")
+_DIRECT_PROBES = tuple(name for name in BASIC_PROBES if name != "difference")
 
 
 class Option(NamedTuple):
@@ -62,7 +62,9 @@ def drift_of(
 def _bound(
     encoding: str, split: Split, tolerances: Tolerances, *, drift: float, is_direct: bool
 ) -> float:
-    bound = derived_bound(encoding, split, tolerances, _DIRECT_PROBES if is_direct else PROBES)
+    bound = derived_bound(
+        encoding, split, tolerances, _DIRECT_PROBES if is_direct else BASIC_PROBES
+    )
     if not drift or bound == inf:
         return bound
     return round_up(bound + _DRIFT_FACTOR * drift, 3)

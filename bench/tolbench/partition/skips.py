@@ -3,7 +3,7 @@
 from enum import StrEnum
 
 from tolbench.partition.intervals import partition
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import probe_named
 from tolbench.partition.split import Split
 from tolbench.partition.targets import Spot, Target, place
 
@@ -47,6 +47,6 @@ def position(
 
 
 def probe_skip(probe: str, target: Target, gap: float) -> Skip | None:
-    if not PROBES[probe].forces and target.in_strip:
+    if not probe_named(probe).forces and target.in_strip:
         return Skip.CANNOT_HOLD
-    return Skip.GAP_TOO_SMALL if gap < PROBES[probe].smallest_gap else None
+    return Skip.GAP_TOO_SMALL if gap < probe_named(probe).smallest_gap else None

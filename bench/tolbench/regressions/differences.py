@@ -40,6 +40,7 @@ class MovedThreshold(NamedTuple):
     breakpoints: tuple[float, ...] = ()
     equal: str = Equal.OWN.value
     integer: bool = False
+    surroundings: str = ""
 
     @property
     def split(self) -> Split:
@@ -189,6 +190,7 @@ def _moved_threshold(row: Mapping[Hashable, Any], parameter: str) -> MovedThresh
         breakpoints=split.breakpoints,
         equal=split.equal,
         integer=split.integer,
+        surroundings=row["surroundings"],
     )
 
 

@@ -15,7 +15,14 @@ from tolbench.report.failures import (
     failure_table,
     finding_of,
 )
-from tolbench.report.grids import Grid, answer_grid, effect_grid, model_grid, statistics_grid
+from tolbench.report.grids import (
+    Grid,
+    answer_grid,
+    effect_grid,
+    model_grid,
+    statistics_grid,
+    surroundings_grid,
+)
 from tolbench.report.history_plot import history_plot
 from tolbench.report.style import Plot
 from tolbench.report.threshold_plots import (
@@ -31,7 +38,7 @@ from tolbench.results.history import read_history
 from tolbench.results.manifest import Manifest
 from tolbench.results.profiles import Profile, profiles
 from tolbench.results.record import Record
-from tolbench.results.safe_gaps import safe_gaps
+from tolbench.results.safe_gaps import safe_gaps, surrounded_gaps
 from tolbench.results.solver_statistics import (
     changed_by_seed,
     shared_cases,
@@ -57,6 +64,7 @@ class Content:
     shortfall: str
     example: Finding | None
     answer: Grid | None
+    surroundings: Grid | None
     summary: list[str]
     above_bound: int
     findings: list[Finding]
@@ -73,6 +81,7 @@ def report_content(run: StoredRun) -> Content:
     frame, summary = _read_once(run)
     solvers = list(map(str, frame["solver"].unique()))
     above = int(frame["above_bound"].sum())
+    of_a_split_alone = [t for t in summary.thresholds if not t.surroundings]
     ladders: list[Threshold] = []
     compared: list[Profile] = []
     if manifest.hunt:
@@ -82,19 +91,20 @@ def report_content(run: StoredRun) -> Content:
         sentences = hunt_findings(manifest.hunt)
         grids = []
     else:
-        shared = shared_cases(frame)
-        unshared = len(frame) - len(shared)
+        alone = _without_surroundings(frame)
+        shared = shared_cases(alone)
+        unshared = len(alone) - len(shared)
         ladders = summary.thresholds
-        compared = profiles(ladders)
+        compared = profiles(of_a_split_alone)
         sentences = findings(
-            statistics=[solver_statistics(solver, frame) for solver in solvers],
+            statistics=[solver_statistics(solver, alone) for solver in solvers],
             thresholds=ladders,
             above_bound=above,
             profiles=compared,
             by_seed=changed_by_seed(frame),
         )
         grids = _sweep_grids(frame, shared, solvers)
-    answer = safe_gaps(ladders, frame, manifest)
+    answer = None if manifest.hunt else safe_gaps(of_a_split_alone, frame, manifest)
     plots = _plots(run, solvers, shared=shared, thresholds=summary.thresholds, compared=compared)
     not_correct = frame[frame["verdict"] != Verdict.CORRECT]
     groups = distinct_failures(frame)
@@ -106,6 +116,7 @@ def report_content(run: StoredRun) -> Content:
         shortfall=shortfall(manifest, len(frame)),
         example=clearest(groups, shown),
         answer=answer_grid(answer, solvers) if answer else None,
+        surroundings=surroundings_grid(surrounded_gaps(ladders), solvers),
         summary=sentences,
         above_bound=above,
         findings=shown,
@@ -116,6 +127,12 @@ def report_content(run: StoredRun) -> Content:
         not_correct=len(not_correct),
         left_out=left_out(manifest, unshared),
     )
+
+
+def _without_surroundings(frame: pd.DataFrame) -> pd.DataFrame:
+    """The other cases fail wherever their strength says, so they would only blur the rates."""
+    is_alone = frame["surroundings"] == ""
+    return frame if is_alone.all() or not is_alone.any() else frame[is_alone]
 
 
 def _sweep_grids(
@@ -142,6 +159,7 @@ def _plots(
     history = read_history(run.folder / HISTORY)
     if run.is_public:
         history = [row for row in history if row.publishable]
+    of_a_split_alone = [t for t in thresholds if not t.surroundings]
     plots = [
         profile_plot(compared[:1], solvers, "profile", "Performance profile of the thresholds"),
         profile_plot(
@@ -149,8 +167,8 @@ def _plots(
         ),
         rate_plot(shared, solvers),
         band_map(shared, solvers),
-        domain_plot(thresholds, solvers),
-        staged_plot(thresholds, solvers),
+        domain_plot(of_a_split_alone, solvers),
+        staged_plot(of_a_split_alone, solvers),
         confusion_plot(shared, solvers),
         bound_plot(thresholds, solvers),
         history_plot(history),

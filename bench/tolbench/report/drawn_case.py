@@ -7,7 +7,7 @@ from tolbench.output.number_line import NumberLine, Stretch, number_line
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import partition
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import is_probe
 from tolbench.partition.split import Split
 from tolbench.results.record import Record
 from tolbench.verdicts import Cause
@@ -16,7 +16,7 @@ from tolbench_solvers import Tolerances
 
 def drawn_case(record: Record, tolerances: Tolerances | None) -> NumberLine | None:
     """The intervals at its breakpoint. None for a model file, or a row that makes no split."""
-    if record.model or record.encoding not in ENCODINGS or record.probe not in PROBES:
+    if record.model or record.encoding not in ENCODINGS or not is_probe(record.probe):
         return None
     try:
         split = record.split.validated()

@@ -8,16 +8,26 @@ import pandas as pd
 
 from tolbench.exact.rationals import tidy
 from tolbench.formatting import counted, listed, percent, share, short
+from tolbench.partition.probes import strength_of
 from tolbench.partition.safe_split import margin_on
 from tolbench.report.wording import largest_failing
-from tolbench.results.files import CASES
+from tolbench.results.files import CASES, THRESHOLDS
 from tolbench.results.frame import records_of
-from tolbench.results.safe_gaps import Gain, Gaps, SafeGaps, preferred
+from tolbench.results.safe_gaps import Gain, Gaps, SafeGaps, Surrounded, preferred
 from tolbench.results.seeds import unseeded_name
 from tolbench.results.solver_statistics import Effect, SolverStatistics, effects
 from tolbench.verdicts import Verdict
 
 MOST_MODELS = 200
+_MOST_SURROUNDED = 30
+_MEASURED = " * Something failed above the bound, so this is only the ε from which all passed."
+_SURROUNDINGS = {
+    "gated": "behind M = {}",
+    "batched": "fed in batches of {}",
+    "scaled": "scaled by {}",
+    "neighbour": "beside a split on ±{}",
+    "chained": "flowing into a stock of {}",
+}
 
 Cell = tuple[str, str]
 """A figure, and a line of small print."""
@@ -145,6 +155,31 @@ def answer_grid(answer: SafeGaps, solvers: list[str]) -> Grid:
     return Grid("Which ε to use", _answer_note(answer, solvers), rows)
 
 
+def surroundings_grid(surrounded: list[Surrounded], solvers: list[str]) -> Grid | None:
+    if not surrounded:
+        return None
+    rows = []
+    for encoding, probe, band in surrounded[:_MOST_SURROUNDED]:
+        where = "alone"
+        if probe:
+            name = probe.partition(":")[0]
+            where = f"{_SURROUNDINGS[name].format(short(strength_of(probe)))} ({name})"
+        label = f"{encoding}, {short(band.width)} wide, {where}"
+        rows.append((label, [_gaps_cell(band.gaps.get(solver)) for solver in solvers]))
+    note = (
+        "The safe ε, above the largest that failed, once other rows hold x and leak. It is for the "
+        "narrowest domain that ran with surroundings."
+    )
+    if any(
+        gaps.is_measured and gaps.safe < inf for s in surrounded for gaps in s.band.gaps.values()
+    ):
+        note += _MEASURED
+    if len(surrounded) > len(rows):
+        note += f" The first {len(rows)} rows of {len(surrounded):,} are shown."
+    note += f" {THRESHOLDS} has every domain, and tolbench audit answers for your own model."
+    return Grid("Which ε to use inside a model", note, rows)
+
+
 def _gaps_cell(gaps: Gaps | None) -> Cell:
     if gaps is None:
         return "not run", ""
@@ -172,7 +207,7 @@ def _gain_cell(gain: Gain | None) -> Cell:
 def _answer_note(answer: SafeGaps, solvers: list[str]) -> str:
     note = (
         f"The safe ε, above the largest that failed, with {answer.encoding} under "
-        f"{listed(answer.settings)}. It is the derived bound for the probes that ran."
+        f"{listed(answer.settings)}. It is the bound for a split alone, and the probes that ran."
     )
     if any(margin_on(solver, answer.encoding) > 1 for solver in solvers):
         note += " CBC gets a margin, since it can fail above that bound with staged."
@@ -180,7 +215,7 @@ def _answer_note(answer: SafeGaps, solvers: list[str]) -> str:
         note += " Like domains share a row, which shows their worst."
     all_gaps = [gaps for band in answer.bands for gaps in band.gaps.values()]
     if any(gaps.is_measured and gaps.safe < inf for gaps in all_gaps):
-        note += " * Something failed above the bound, so this is only the ε from which all passed."
+        note += _MEASURED
     if answer.gains:
         note += " The last row is how many times smaller the safe ε gets, as a geometric mean."
     return f"{note} tolbench advise answers for your own bounds."

@@ -50,7 +50,7 @@ def _simplest_first(rows: pd.DataFrame) -> "pd.Index[int]":
         # A gap below the tolerance surprises nobody.
         "narrow": rows["margin"] < rows["feas_tol"],
         "at": rows["at"].abs(),
-        "probe": rows["probe"].astype(object).map(probe_order),
+        "probe": rows["probe"].astype(object).map(probe_order).fillna(len(PROBES)),
         "width": rows["upper"] - rows["lower"],
         "gap": -rows["margin"],
     }

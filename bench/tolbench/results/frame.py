@@ -9,11 +9,12 @@ from pandas.api.types import union_categoricals
 
 from tolbench.errors import InputError
 from tolbench.iterables import chunked
+from tolbench.partition.probes import surroundings_in
 from tolbench.results.record import COLUMNS, NUMBER_COLUMNS, Record
 from tolbench.verdicts import FAILED, WRONG
 
 SPLIT = ["lower", "at", "upper", "breakpoints", "equal", "integer"]
-GROUP = ["solver", "setting", "formulation", "encoding", *SPLIT]
+GROUP = ["solver", "setting", "formulation", "encoding", *SPLIT, "surroundings"]
 _CHUNK = 20_000
 
 
@@ -38,6 +39,9 @@ def _add_derived_columns(frame: pd.DataFrame) -> None:
     frame["tests_delta"] = (frame["formulation"] == "band") & (frame["target"] != frame["at"])
     gapped = frame["formulation"].isin(["gap", "band"])
     frame["tests_eps"] = gapped & ~frame["in_strip"] & ~frame["tests_delta"]
+    probes = frame["probe"].cat
+    surroundings = np.array([surroundings_in(name) for name in probes.categories], dtype=object)
+    frame["surroundings"] = pd.Categorical(surroundings[probes.codes])
     frame["margin"] = frame["delta"].where(frame["tests_delta"], frame["eps"])
 
 

@@ -65,7 +65,7 @@ def write_history(path: Path, rows: Iterable[HistoryRow]) -> None:
 def history_rows(manifest: Manifest, thresholds: Iterable[Threshold]) -> list[HistoryRow]:
     groups = defaultdict(list)
     for threshold in thresholds:
-        if threshold.formulation == "gap" and not threshold.integer:
+        if threshold.formulation == "gap" and not threshold.integer and not threshold.surroundings:
             groups[threshold.solver, threshold.setting, threshold.encoding].append(threshold)
     rows = []
     for (solver, setting, encoding), members in groups.items():

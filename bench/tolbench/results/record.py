@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from tolbench.formatting import full
 from tolbench.output.csv_text import FORMULA_STARTS, defused, plain_csv_text
+from tolbench.partition.probes import surroundings_in
 from tolbench.partition.split import Domain, Equal, Split
 
 _FORMULA_LETTERS = frozenset(FORMULA_STARTS)
@@ -64,6 +65,11 @@ class Record(NamedTuple):
     def split(self) -> Split:
         cells = (self.lower, self.at, self.upper, self.breakpoints, self.equal, self.integer)
         return split_of(cells)
+
+    @property
+    def surroundings(self) -> str:
+        """The probe, if it puts other rows of a model around the split."""
+        return surroundings_in(self.probe)
 
     @property
     def values(self) -> dict[str, float]:

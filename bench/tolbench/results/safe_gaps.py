@@ -9,9 +9,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from tolbench.exact.rationals import tidy
+from tolbench.iterables import distinct
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.encodings import ENCODINGS
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import BASIC_PROBES
 from tolbench.partition.safe_split import margin_on
 from tolbench.partition.split import Split
 from tolbench.results.frame import SPLIT
@@ -63,6 +64,14 @@ class SafeGaps(NamedTuple):
     gains: dict[str, Gain]
 
 
+class Surrounded(NamedTuple):
+    """One split's gaps under one probe with surroundings, or alone if `probe` is empty."""
+
+    encoding: str
+    probe: str
+    band: Band
+
+
 def preferred(names: Collection[str], favourite: str) -> str:
     return favourite if favourite in names else next(iter(names))
 
@@ -78,12 +87,9 @@ def gap_ladders(thresholds: Sequence[Threshold]) -> list[Threshold]:
 def safe_gaps(
     thresholds: Sequence[Threshold], frame: pd.DataFrame, manifest: Manifest
 ) -> SafeGaps | None:
-    ladders = gap_ladders(thresholds)
+    ladders = _under_usual_settings(gap_ladders(thresholds))
     if not ladders:
         return None
-    setting = preferred([unseeded_name(t.setting) for t in ladders], "default")
-    usual = {setting, "no-presolve"} if setting == "default" else {setting}
-    ladders = [t for t in ladders if unseeded_name(t.setting) in usual]
     encoding = preferred([t.encoding for t in ladders], "hull")
     own = [t for t in ladders if t.encoding == encoding]
     for decades in _BAND_DECADES:
@@ -92,6 +98,32 @@ def safe_gaps(
             break
     settings = sorted({unseeded_name(t.setting) for t in own})
     return SafeGaps(encoding, settings, bands, _gains(ladders, encoding, frame, manifest))
+
+
+def surrounded_gaps(thresholds: Sequence[Threshold]) -> list[Surrounded]:
+    """For each encoding, on the narrowest split that ran with surroundings, which matter most."""
+    ladders = _under_usual_settings(gap_ladders(thresholds))
+    rows = []
+    for encoding in distinct(t.encoding for t in ladders if t.surroundings):
+        own = [t for t in ladders if t.encoding == encoding]
+        splits = [t.split for t in own if t.surroundings]
+        split = min(splits, key=lambda split: split.upper - split.lower)
+        by_probe = defaultdict(list)
+        for ladder in own:
+            if ladder.split == split:
+                by_probe[ladder.surroundings].append(ladder)
+        for probe in sorted(by_probe, key=bool):
+            rows.append(Surrounded(encoding, probe, _band(by_probe[probe])))
+    return rows
+
+
+def _under_usual_settings(ladders: Sequence[Threshold]) -> list[Threshold]:
+    """Default tolerances with presolve on and off, or else the first setting that ran."""
+    if not ladders:
+        return []
+    setting = preferred([unseeded_name(t.setting) for t in ladders], "default")
+    usual = {setting, "no-presolve"} if setting == "default" else {setting}
+    return [t for t in ladders if unseeded_name(t.setting) in usual]
 
 
 def _gaps(ladder: Threshold) -> Gaps:
@@ -174,7 +206,7 @@ def _safe_eps_ratios(
             tolerances = manifest.tolerances_for(solver, by_encoding[usual][0].setting)
             assert tolerances
             # Both encodings are held to the probes that both ran, or the bounds would differ.
-            shared = probes[encoding, split] & probes[usual, split] & set(PROBES)
+            shared = probes[encoding, split] & probes[usual, split] & set(BASIC_PROBES)
             old = _safe_eps(by_encoding[usual], tolerances, shared)
             new = _safe_eps(by_encoding[encoding], tolerances, shared)
             if max(old, new) < inf:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from tolbench.errors import InputError
 from tolbench.partition.bound import derived_bound
 from tolbench.partition.encodings import ENCODINGS
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import is_probe
 from tolbench.partition.split import Split
 from tolbench.results.record import Record, breakpoints_cell, split_of
 from tolbench.verdicts import FAILED, Verdict
@@ -34,10 +34,19 @@ class GroupKey(NamedTuple):
     encoding: str
     split: Split
     at: float
+    surroundings: str
 
     @classmethod
     def of(cls, row: "Record | Threshold") -> "GroupKey":
-        return cls(row.solver, row.setting, row.formulation, row.encoding, row.split, row.at or 0.0)
+        return cls(
+            row.solver,
+            row.setting,
+            row.formulation,
+            row.encoding,
+            row.split,
+            row.at or 0.0,
+            row.surroundings,
+        )
 
 
 class Note(StrEnum):
@@ -81,6 +90,8 @@ class Threshold(NamedTuple):
     breakpoints: str
     equal: str
     integer: int
+    surroundings: str = ""
+    """A probe with surroundings has a ladder of its own. The other probes share one."""
 
     @property
     def split(self) -> Split:
@@ -184,7 +195,7 @@ def bound_of(
         key.split.validated()
     except InputError:
         return None  # A spreadsheet has rounded the bounds together.
-    known_probes = frozenset(probes & PROBES.keys())
+    known_probes = frozenset(filter(is_probe, probes))
     return _cached_bound(key.encoding, key.split, tolerances, known_probes, band_eps=band_eps)
 
 
@@ -235,6 +246,7 @@ def _threshold(
         breakpoints=breakpoints_cell(key.split),
         equal=key.split.equal,
         integer=int(key.split.integer),
+        surroundings=key.surroundings,
     )
 
 

@@ -12,7 +12,7 @@ from tolbench.partition.case import Case, CaseModel, build
 from tolbench.partition.core import point_in
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import read_consequence
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import is_probe
 from tolbench.results.case_rows import record_in_worker
 from tolbench.results.files import CASES, MODELS
 from tolbench.results.record import Record
@@ -41,7 +41,7 @@ def has_recurred(recorded: Record, fresh: Record) -> bool:
 def stored_case(run: StoredRun, record: Record) -> Case:
     split = record.split.validated()
     lure = read_consequence(record.lure)
-    known = record.encoding in ENCODINGS and record.probe in PROBES
+    known = record.encoding in ENCODINGS and is_probe(record.probe)
     if not known or lure not in range(len(split.pieces)):
         raise InputError(
             f"{run.folder / CASES}: unknown encoding, probe or lure in {record.case_id}"

@@ -20,7 +20,7 @@ from tolbench.errors import known_name, unknown_name
 from tolbench.exact.rationals import tidy
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.intervals import FORMULATIONS
-from tolbench.partition.probes import PROBES
+from tolbench.partition.probes import known_probe
 from tolbench.partition.split import EQUALS, Equal, Split
 from tolbench.partition.targets import TARGETS
 from tolbench.runtime.discovery import known_solvers
@@ -65,7 +65,7 @@ _AdapterName = Annotated[
 ]
 _Formulation = Annotated[str, _one_of("formulation", FORMULATIONS)]
 _Encoding = Annotated[str, _one_of("encoding", ENCODINGS)]
-_Probe = Annotated[str, _one_of("probe", PROBES)]
+_Probe = Annotated[str, AfterValidator(known_probe)]
 _Target = Annotated[str, _one_of("target", TARGETS)]
 _Seed = Annotated[int, Field(ge=0, le=2_000_000_000)]
 _Label = Annotated[str, Field(max_length=80), AfterValidator(_printable)]

@@ -11,10 +11,16 @@ from tolbench.runtime.releases import family
 
 _HINT_BELOW = 0.75
 """Leaving out `difference` is suggested only if that takes the bound below this share."""
+_ASSUMES = (
+    "This assumes that no other row moves x further than the probes do. A big M, a large",
+    "coefficient or a wider split nearby can. For the gap inside your model, run tolbench audit.",
+)
 
 
 def advice_text(answers: Sequence[Advice], split: Split, formulation: str, encoding: str) -> str:
     blocks = [_answer(answers, split)]
+    if any(advice.safe_eps for advice in answers):
+        blocks.append(list(_ASSUMES))
     blocks += [_evidence(advice, split, formulation, encoding) for advice in answers]
     # Solvers that agree share one copy of the constraints.
     agreeing: dict[tuple[str, ...], list[str]] = {}

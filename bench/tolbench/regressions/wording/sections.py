@@ -134,8 +134,9 @@ def describe_case(record: Record) -> str:
 
 def _move(move: MovedThreshold) -> str:
     symbol = "ε" if move.parameter == "eps" else "δ"
+    shape = ", ".join(filter(None, [move.formulation, move.encoding, move.surroundings]))
     return (
-        f"{title_of(move.solver)} ({move.setting}), {move.formulation}, {move.encoding}, "
+        f"{title_of(move.solver)} ({move.setting}), {shape}, "
         f"{describe_split(move.split, move.domain.at)}: "
         f"largest failing {symbol} {short(move.old)} → {short(move.new)}"
     )
