@@ -74,7 +74,8 @@ class Checker:
     @cached_property
     def gaps(self) -> list[Gap] | None:
         """None if the search for them did not finish."""
-        return self.exactly(None, find_gaps, self.stated or (NO_TOLERANCE,), self.strict)
+        stated = self.stated or (NO_TOLERANCE,)
+        return self.exactly(None, find_gaps, stated, self.strict, self.seconds)
 
     def standard(self, reference: ExactResult) -> Standard:
         return Standard(self.seconds, reference, strict=self.strict, gaps=self.gaps or ())

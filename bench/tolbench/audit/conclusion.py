@@ -243,6 +243,9 @@ def _splits(findings: Findings) -> Iterator[SplitGap]:
             rows=list(distinct(rows[branch.limit.row].name for branch in gap.branches)),
             value=sum(float(a) * values[j] for j, a in gap.expression) if has_all_values else None,
             claimed=_claimed_side(gap, values) if values else "",
+            safe_gap_in_model=gap.in_model.safe,
+            leaking_rows=list(distinct(leak.slack.row for leak in gap.in_model.drift.leaks)),
+            is_bound=gap.in_model.is_bound,
         )
 
 

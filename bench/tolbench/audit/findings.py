@@ -10,6 +10,7 @@ from tolbench.audit.rounded_data import significant_digits
 from tolbench.exact.rationals import ONE
 from tolbench.exact.residuals import Requirement, Residual
 from tolbench.exact.result import ExactResult
+from tolbench.partition.drift import Drift
 from tolbench.runtime.solve import Answer
 from tolbench.verdicts import WRONG, AuditVerdict, Cause, Exposure, Judgement, Verdict
 from tolbench_solvers import Model, Tolerances
@@ -76,6 +77,8 @@ class Conflict(NamedTuple):
     name: str
     limit: Limit
     shortfall: mpq
+    drift: Drift
+    """How far the tolerances of all the rows in that proof let the limit be missed."""
 
 
 class Branch(NamedTuple):
@@ -88,12 +91,25 @@ class Branch(NamedTuple):
     is_point: bool
     others_off: tuple[int, ...] = ()
     """Further binaries that must be 0, for the branch in which none of a choice is on."""
+    far_end: Limit | None = None
+    """In a staged split, the other end of the remainder, which must stay one unit away."""
 
     def is_selected(self, values: Sequence[float] | Sequence[mpq]) -> bool:
         """Whether the binaries in `values` select this branch once they are rounded."""
         if round(values[self.binary]) != self.value:
             return False
         return not any(round(values[j]) for j in self.others_off)
+
+
+class InModel(NamedTuple):
+    """The width that tolerance cannot cross, with what the rest of the model leaks."""
+
+    safe: float = 0.0
+    drift: Drift = Drift()
+    """Empty if the split's own rows set the width."""
+    is_bound: bool = False
+    """Whether it is proven for all values of the integers, or only the worst that was found."""
+    is_cut_short: bool = False
 
 
 class Gap(NamedTuple):
@@ -104,7 +120,8 @@ class Gap(NamedTuple):
     right: Branch
     width: mpq
     safe: float
-    """The width that tolerance cannot cross."""
+    """The width that tolerance cannot cross through the split's own rows."""
+    in_model: InModel = InModel()
 
     @property
     def branches(self) -> tuple[Branch, Branch]:
@@ -133,7 +150,15 @@ class Gap(NamedTuple):
 
     @property
     def is_unsafe(self) -> bool:
-        return 0 < self.width < self.safe
+        return 0 < float(self.width) < self.safe
+
+    @property
+    def is_unsafe_in_model(self) -> bool:
+        return 0 < float(self.width) < self.in_model.safe
+
+    @property
+    def is_staged(self) -> bool:
+        return any(branch.far_end for branch in self.branches)
 
 
 class Crossing(NamedTuple):
@@ -213,6 +238,8 @@ class Edit(NamedTuple):
     scope: Scope = Scope.ANY_DATA
     switch: tuple[int, int] | None = None
     """A binary, and the value of it that the edit restricts further."""
+    gap: Gap | None = None
+    """For a wider gap of a split, the gap as it now is."""
 
 
 class Repair(NamedTuple):
@@ -240,6 +267,8 @@ class ConfirmedFix(NamedTuple):
     reruns: list[Judged]
     reference: ExactResult
     search_finished: bool
+    narrow_gaps: int = 0
+    """How many gaps it leaves below their safe width in the model."""
 
 
 class Step(Enum):
@@ -281,6 +310,21 @@ class Findings(NamedTuple):
     @property
     def unsafe_gaps(self) -> list[Gap]:
         return [gap for gap in self.gaps or () if gap.is_unsafe]
+
+    @property
+    def crossed_gaps(self) -> list[Gap]:
+        """Those that only other rows make unsafe, and that a wrong answer or a witness rests on."""
+        sides: set[tuple[int, int]] = set()
+        for run in (*self.wrong, *self.search.witnesses):
+            limits = [conflict.limit for conflict in run.conflicts]
+            limits += [crossing.claimed.limit for crossing in run.crossings]
+            sides.update((limit.row, limit.sign) for limit in limits)
+        return [
+            gap
+            for gap in self.gaps or ()
+            if gap.is_unsafe_in_model and not gap.is_unsafe
+            if any((branch.limit.row, branch.limit.sign) in sides for branch in gap.branches)
+        ]
 
     @property
     def verdict(self) -> AuditVerdict:

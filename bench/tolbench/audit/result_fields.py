@@ -15,6 +15,7 @@ class Topic(StrEnum):
     EXPOSED = "exposed"
     UNSAFE_GAP = "unsafe_gap"
     NO_GAP = "no_gap"
+    NARROW_GAP = "narrow_gap"
     ROUNDED_DATA = "rounded_data"
     STRICT_INEQUALITY = "strict_inequality"
     SMALL_M = "small_m"
@@ -101,6 +102,12 @@ class SplitGap:
     """Where the expression lies in an answer: a wrong one, if there is one."""
     claimed: str = ""
     """The side that the same answer's binaries select: "below", "above", or neither."""
+    safe_gap_in_model: float = 0.0
+    """`safe_gap` covers the split's own rows. This adds what the model's other rows leak."""
+    leaking_rows: list[str] = field(default_factory=list)
+    """The rows that set it, from the largest leak down. Empty if it is `safe_gap`."""
+    is_bound: bool = False
+    """Whether `safe_gap_in_model` is a bound, or only the worst that was found."""
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from tolbench.audit.checker import Checker
 from tolbench.audit.findings import ExposureSearch, Findings, SmallM, Stated, Step
 from tolbench.audit.judge.small_m import find_small_ms
 from tolbench.audit.repair.confirm import with_fixes
+from tolbench.audit.splits.safe_widths import raised_by_answers
 from tolbench.audit.witnesses import Solvers, loosest, search_for_witnesses
 from tolbench.runtime.discovery import SolverInfo
 from tolbench.runtime.solve import Answer
@@ -27,12 +28,13 @@ def audit_answers(
     checker = replace(checker, stated=tuple(each.tolerances for each in loosest(stated)))
     runs, reference = checker.judge(answers)
     no_small_ms: list[SmallM] = []
+    search = search_for_witnesses(checker, reference, solvers)
     findings = Findings(
         model=checker.model,
         runs=runs,
         reference=reference,
-        gaps=checker.gaps,
-        search=search_for_witnesses(checker, reference, solvers),
+        gaps=raised_by_answers(checker.gaps, [*runs, *search.witnesses]),
+        search=search,
         small_ms=checker.exactly(no_small_ms, find_small_ms, reference, checker.seconds),
         fixes=[],
     )
@@ -49,7 +51,7 @@ def check_answer(checker: Checker, answer: Answer, *, prove: bool) -> Findings:
         model=checker.model,
         runs=runs,
         reference=reference,
-        gaps=checker.gaps,
+        gaps=raised_by_answers(checker.gaps, runs),
         search=ExposureSearch([], finished=False),
         small_ms=[],
         fixes=[],

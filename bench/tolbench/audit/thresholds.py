@@ -81,6 +81,12 @@ LEAKING_SHARE = mpq(1, 2)
 TINY_COEFFICIENT = mpq(1, 10**4)
 """With a coefficient this small, the usual τ lets its variable be off by a visible 0.01."""
 
+# ---- Splits inside a model ----
+
+NEVER_TIGHT = 1e-6
+"""A row cannot hold anything if the others keep it slack by this share of its side. That is far
+above the error of working out their bounds in doubles."""
+
 # ---- Solver bugs ----
 
 CLEAR_VIOLATION = 1000

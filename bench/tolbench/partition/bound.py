@@ -126,7 +126,7 @@ def _needed(
         for left, right in pairwise(split.around(a).intervals):
             up = mpq(reach.furthest(left, 1, size)) - parts.intervals[left].high
             down = mpq(reach.furthest(right, -1, size)) + parts.intervals[right].low
-            width = width_needed(up, down, drift, split.integer)
+            width = width_needed(up, down, (drift, drift), split.integer)
             if split.integer:
                 # x need only come within the integrality tolerance of the next integer.
                 width += mpq(allowances.on_selectors.integrality)
@@ -134,8 +134,13 @@ def _needed(
     return needed
 
 
-def width_needed(up: mpq, down: mpq, drift: mpq, is_integer: bool) -> mpq:
-    """The gap that two neighbours cover, if they reach `up` and `down` into it and x can drift."""
+def width_needed(up: mpq, down: mpq, drifts: tuple[mpq, mpq], is_integer: bool) -> mpq:
+    """The gap that two neighbours cover, if they reach `up` and `down` into it.
+
+    `drifts` are how far x can pass, upward and downward, the other rows that hold it.
+    """
+    drift_up, drift_down = drifts
     if is_integer:
-        return max(up, down, drift)  # x is near an integer, so one cause must carry it all the way.
-    return max(up + max(down, drift), down + max(up, drift))
+        # x is near an integer, so one cause must carry it all the way.
+        return max(up, down, *drifts)
+    return max(up + max(down, drift_down), down + max(up, drift_up))

@@ -37,6 +37,8 @@ class Slack(NamedTuple):
     integer: str = ""
     """The integer with the largest coefficient, if fractions make up most of the amount."""
     coefficient: float = 0.0
+    is_relative: bool = False
+    """Whether the row's own tolerance makes up most of it, and grows with the side."""
 
 
 class Leak(NamedTuple):
@@ -60,6 +62,10 @@ class Drift(NamedTuple):
         largest = nlargest(_MOST_LEAKS, leaks, key=lambda leak: leak.amount)
         return cls(sum(leak.amount for leak in leaks), tuple(largest))
 
+    def times(self, factor: float) -> "Drift":
+        leaks = [Leak(slack, multiplier * factor) for slack, multiplier in self.leaks]
+        return Drift(self.distance * factor, tuple(leaks))
+
 
 def slack_of(
     row: Row[Any], side: mpq | float, variables: Sequence[Variable[Any]], tolerances: Tolerances
@@ -73,7 +79,7 @@ def slack_of(
     ]
     fractions = tolerances.integrality * sum(size for size, _ in integers)
     if fractions <= own:
-        return Slack(row.name, own + fractions, float(side))
+        return Slack(row.name, own + fractions, float(side), is_relative=tolerances.relative)
     coefficient, name = max(integers)
     return Slack(row.name, own + fractions, float(side), name, coefficient)
 

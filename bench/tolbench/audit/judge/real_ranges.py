@@ -5,8 +5,8 @@ from gmpy2 import mpq
 
 from tolbench.exact.points import Point
 from tolbench.exact.relaxation import Relaxation
-from tolbench.exact.safe_bounds import SafeBounds
-from tolbench.exact.simplex import doubles
+from tolbench.exact.safe_bounds import Box, SafeBounds
+from tolbench.exact.simplex import Floats, doubles
 from tolbench_solvers import Model
 
 
@@ -22,7 +22,7 @@ def real_ranges(model: Model[mpq], point: Point, noise: float) -> list[float]:
     box = SafeBounds(matrix).tightened(relaxed.root, sides, np.zeros_like(relaxed.integral))
     sizes = np.where(relaxed.integral, 0.0, np.abs(doubles(point)))
     # The largest continuous value in each row, and then in any row of each variable.
-    by_row = np.zeros(matrix.height)
+    by_row = _counted_amounts(relaxed, sides, doubles(point))
     np.maximum.at(by_row, matrix.rows, sizes[matrix.columns])
     around = sizes.copy()
     np.maximum.at(around, matrix.columns, by_row[matrix.rows])
@@ -30,3 +30,18 @@ def real_ranges(model: Model[mpq], point: Point, noise: float) -> list[float]:
     usual = max(float(np.median(notable)), 1.0) if len(notable) else 1.0
     ranges: list[float] = np.clip(box.upper - box.lower, 0.0, np.maximum(around, usual)).tolist()
     return ranges
+
+
+def _counted_amounts(relaxed: Relaxation, sides: Box, values: Floats) -> Floats:
+    """In `stock + sold = 20000 trucks`, two trucks bring 40,000, which is as real as a flow.
+
+    In an inequality, the same term would be only a limit.
+    """
+    matrix = relaxed.matrix
+    weights = np.abs(matrix.values)
+    is_count = (relaxed.integral & (relaxed.root.upper - relaxed.root.lower > 1))[matrix.columns]
+    amounts, units = np.zeros(matrix.height), np.zeros(matrix.height)
+    np.maximum.at(amounts, matrix.rows, is_count * weights * np.abs(values[matrix.columns]))
+    np.maximum.at(units, matrix.rows, ~relaxed.integral[matrix.columns] * weights)
+    is_balance = (sides.lower == sides.upper) & (units > 0)
+    return np.divide(amounts, units, out=np.zeros(matrix.height), where=is_balance)

@@ -12,14 +12,16 @@ from gmpy2 import mpq
 
 from tolbench.audit.findings import Conflict, Limit, SwitchValue, TinyTerm, Violation
 from tolbench.audit.judge.standard import RoundedAnswer
+from tolbench.audit.splits.sides import expression_terms
 from tolbench.audit.thresholds import LEAKING_SHARE, LEAST_BLAME, TINY_COEFFICIENT
 from tolbench.exact.certificate import Bound
 from tolbench.exact.engine import shadow_prices
-from tolbench.exact.points import Point, all_rows
+from tolbench.exact.points import all_rows
 from tolbench.exact.rationals import ONE, ZERO
 from tolbench.exact.residuals import Requirement, Residual, residuals, row_residual
 from tolbench.exact.result import Prices
-from tolbench_solvers import Kind, Model, Row
+from tolbench.partition.drift import Drift, Leak, slack_of
+from tolbench_solvers import Kind, Model, Row, Tolerances
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS, Feature
 
 _MOST_VALUES_SHOWN = 3
@@ -70,7 +72,7 @@ def find_violations(
 
     if prices is None:
         return Blame(tuple(violations), (), ())
-    conflicts = tuple(_conflicts(model, lp, prices, rounded.point))
+    conflicts = tuple(_conflicts(model, lp, prices, rounded))
     if any(v.switch and v.switch.leaks for v in violations):
         return Blame(tuple(violations), conflicts, ())
     weighed = [row for row, weight in zip(lp.rows, prices.rows, strict=True) if weight]
@@ -137,11 +139,13 @@ def _violated_either_ors(model: Model[mpq], rounded: RoundedAnswer) -> Iterator[
 
 
 def _conflicts(
-    model: Model[mpq], lp: Model[mpq], prices: Prices, point: Point
+    model: Model[mpq], lp: Model[mpq], prices: Prices, rounded: RoundedAnswer
 ) -> Iterator[Conflict]:
     """The switched rows that take part in a proof of infeasibility."""
     if not prices.infeasibility:
         return
+    point = rounded.point
+    drift = Drift.of(list(_leaks(model, lp, prices, rounded.tolerances)))
     places = {id(row): place for place, row in enumerate(all_rows(model))}
     for row, weight in zip(lp.rows, prices.rows, strict=True):
         if not weight:
@@ -152,7 +156,25 @@ def _conflicts(
         is_switched = bool(binaries) or place >= len(model.rows)
         if is_switched and len(binaries) < len(row.columns) and len(on) < 2:
             limit = Limit(place, sign=-1 if weight > 0 else 1, on=on[0] if on else None)
-            yield Conflict(row.name, limit, prices.infeasibility / abs(weight))
+            # The drift is in the units of the split's expression, which starts with a 1.
+            unit = abs(weight * _first_coefficient(model, row))
+            shortfall = prices.infeasibility / abs(weight)
+            yield Conflict(row.name, limit, shortfall, drift.times(float(1 / unit)))
+
+
+def _leaks(
+    model: Model[mpq], lp: Model[mpq], prices: Prices, tolerances: Tolerances
+) -> Iterator[Leak]:
+    """What each row of a proof of infeasibility may be missed by, with its weight in the proof."""
+    for row, weight in zip(lp.rows, prices.rows, strict=True):
+        if weight:
+            side = row.lower if weight > 0 else row.upper
+            yield Leak(slack_of(row, side, model.variables, tolerances), float(abs(weight)))
+
+
+def _first_coefficient(model: Model[mpq], row: Row[mpq]) -> mpq:
+    terms = zip(row.columns, row.coefficients, strict=True)
+    return expression_terms(model, terms)[0][1]
 
 
 def _describe(model: Model[mpq], violated: _ViolatedRow, rounded: RoundedAnswer) -> Violation:

@@ -14,6 +14,7 @@ from tolbench.audit.thresholds import (
     WORTHWHILE_IF_BLAMED,
     WORTHWHILE_OTHERWISE,
 )
+from tolbench.exact.points import common_step
 from tolbench.exact.ranges import Range, RowSide, declared_ranges, largest
 from tolbench.exact.rationals import ONE, ZERO, short_at_least
 from tolbench.partition.staged import RATIO
@@ -57,8 +58,11 @@ def smaller_ms(
     return editor.finish()
 
 
-def staged_ms(earlier: Repair, fraction: mpq) -> Repair:
-    """`excess <= M y` becomes `excess <= unit k` and `k <= K y`, as in the staged encoding."""
+def staged_ms(earlier: Repair, fraction: mpq, spared: Collection[int] = ()) -> Repair:
+    """`excess <= M y` becomes `excess <= unit k` and `k <= K y`, as in the staged encoding.
+
+    The rows at the places `spared` stay as they are.
+    """
     editor = Editor(earlier)
     model = earlier.model
     ranges = declared_ranges(model)
@@ -66,6 +70,8 @@ def staged_ms(earlier: Repair, fraction: mpq) -> Repair:
         switch = next(_switches(model, side, fraction, is_blamed=False), None)
         is_indicator = place >= len(model.rows)
         if switch is None or is_indicator or model.variables[switch].kind is not Kind.BINARY:
+            continue
+        if place in spared or _is_staged_already(model, side, fraction):
             continue
         weight = side.terms[switch]
         others = _without(side, switch)
@@ -88,6 +94,13 @@ def staged_ms(earlier: Repair, fraction: mpq) -> Repair:
         opening = mpq(count if weight > 0 else -count)
         editor.add_row(Row(f"{name}_open", (k, switch), (ONE, opening), upper=max(opening, ZERO)))
     return editor.finish()
+
+
+def _is_staged_already(model: Model[mpq], side: RowSide, fraction: mpq) -> bool:
+    """Whether it holds only integers, and their fractions cannot add up to a whole step."""
+    step = common_step(model, side.terms)
+    leak = fraction * sum(map(abs, side.terms.values()), ZERO)
+    return bool(step and leak < LARGEST_STAGED_LEAK * step)
 
 
 def _switches(model: Model[mpq], side: RowSide, fraction: mpq, is_blamed: bool) -> Iterator[int]:

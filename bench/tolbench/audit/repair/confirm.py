@@ -70,9 +70,11 @@ class _Repairer:
             evidence = Evidence(
                 answers=answers,
                 gaps=findings.unsafe_gaps,
+                crossed=findings.crossed_gaps,
                 stated=checker.stated,
                 reference=findings.reference,
                 strict=checker.strict,
+                seconds=checker.seconds,
             )
             repair = checker.exactly(Repair(checker.model), make_repair, recipe, evidence)
             if not repair.edits or repair.model in self._tried:
@@ -109,7 +111,8 @@ class _Repairer:
         search = search_for_witnesses(changed, reference, self._solvers)
         if search.witnesses:
             return search.witnesses
-        return ConfirmedFix(repair, reruns, reference, search.finished)
+        narrow_gaps = sum(gap.is_unsafe_in_model for gap in changed.gaps)
+        return ConfirmedFix(repair, reruns, reference, search.finished, narrow_gaps)
 
 
 def _run_names(answers: Sequence[Answer]) -> set[tuple[str, str]]:

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.audit.findings import Gap, Judged, Repair, Scope
+from tolbench.audit.findings import EditKind, Gap, Judged, Repair, Scope
 from tolbench.audit.repair.big_m import Suspects, smaller_ms, staged_ms
 from tolbench.audit.repair.scaling import power_of_ten, scaled_objective, scaled_rows, whole_steps
 from tolbench.audit.repair.wider_gaps import wider_gaps
 from tolbench.audit.splits.choices import ranges_by_cases
+from tolbench.audit.splits.gaps import find_gaps
+from tolbench.audit.splits.safe_widths import raised_by_answers
 from tolbench.audit.thresholds import LARGEST_SCALED_NUMBER, SCALING_MARGIN
 from tolbench.exact.points import all_rows, objective_row
 from tolbench.exact.ranges import declared_ranges, implied_ranges
@@ -27,8 +29,12 @@ class Recipe(Enum):
     STAGED = auto()
     IMPLIED_BOUNDS = auto()
     OPTIMAL_BOUNDS = auto()
+    STAGED_AND_WIDER_GAPS = auto()
     WIDER_GAPS = auto()
     OPTIMAL_BOUNDS_AND_WIDER_GAPS = auto()
+
+
+_WIDENING = (Recipe.STAGED_AND_WIDER_GAPS, Recipe.WIDER_GAPS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS)
 
 
 class Evidence(NamedTuple):
@@ -36,9 +42,13 @@ class Evidence(NamedTuple):
 
     answers: Sequence[Judged]
     gaps: Sequence[Gap]
+    """Those that are unsafe alone."""
+    crossed: Sequence[Gap]
+    """Those that only the leaks of other rows let an answer cross."""
     stated: Sequence[Tolerances]
     reference: ExactResult
     strict: bool
+    seconds: float
 
 
 def make_repair(model: Model[mpq], recipe: Recipe, evidence: Evidence) -> Repair:
@@ -64,18 +74,45 @@ def make_repair(model: Model[mpq], recipe: Recipe, evidence: Evidence) -> Repair
     if recipe in (Recipe.OPTIMAL_BOUNDS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS) and best is not None:
         as_good = model._replace(rows=(*model.rows, objective_row(model, best)))
         repair = smaller_ms(repair, implied_ranges(as_good), Scope.THE_OPTIMA, suspects)
-    if recipe in (Recipe.WIDER_GAPS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS):
-        conflicts = [conflict for judged in evidence.answers for conflict in judged.conflicts]
-        repair = wider_gaps(repair, evidence.stated, conflicts, strict=evidence.strict)
+    if recipe is Recipe.STAGED_AND_WIDER_GAPS:
+        repair = _staged_outside_the_splits(repair, evidence, fraction)
+        if not any(edit.kind is EditKind.STAGED_M for edit in repair.edits):
+            return Repair(model)
+    if recipe in _WIDENING:
+        repair = _widened(repair, evidence)
     if any(judged.judgement.cause is Cause.OPTIMALITY for judged in evidence.answers):
         repair = scaled_objective(repair)
     return repair
+
+
+def _staged_outside_the_splits(earlier: Repair, evidence: Evidence, fraction: mpq) -> Repair:
+    """A staged row no longer shows its split, so that its gap could not be widened after it."""
+    if not evidence.crossed:
+        return earlier
+    gaps = _gaps(earlier, evidence)
+    in_splits = {branch.limit.row for gap in gaps if gap.width for branch in gap.branches}
+    return staged_ms(earlier, fraction, spared=in_splits)
+
+
+def _widened(earlier: Repair, evidence: Evidence) -> Repair:
+    gaps = _gaps(earlier, evidence)
+    if not earlier.edits:
+        # The answers' leaks belong to the model as it was.
+        gaps = raised_by_answers(gaps, evidence.answers) or []
+    conflicts = [conflict for judged in evidence.answers for conflict in judged.conflicts]
+    return wider_gaps(earlier, gaps, conflicts, evidence.stated, in_model=bool(evidence.crossed))
+
+
+def _gaps(repair: Repair, evidence: Evidence) -> list[Gap]:
+    return find_gaps(repair.model, evidence.stated, evidence.strict, evidence.seconds)
 
 
 def _blamed(model: Model[mpq], evidence: Evidence) -> set[str]:
     """The names of the rows and variables that the evidence points to."""
     rows = all_rows(model)
     names = {rows[branch.limit.row].name for gap in evidence.gaps for branch in gap.branches}
+    for gap in evidence.crossed:
+        names.update(leak.slack.row for leak in gap.in_model.drift.leaks)
     for judged in evidence.answers:
         names.update(violation.name for violation in judged.violations)
         names.update(conflict.name for conflict in judged.conflicts)

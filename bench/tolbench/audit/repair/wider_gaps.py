@@ -7,50 +7,65 @@ from gmpy2 import mpq
 
 from tolbench.audit.findings import Conflict, Edit, EditKind, Gap, Limit, Repair, Scope
 from tolbench.audit.repair.editor import Editor
-from tolbench.audit.splits.gaps import find_gaps
 from tolbench.audit.thresholds import GAP_MARGIN, ONE_SIDED_MARGIN
 from tolbench.exact.ranges import Range, RowSide, declared_ranges, largest
-from tolbench.exact.rationals import ONE, ZERO, round_up, short_at_least
+from tolbench.exact.rationals import ONE, round_up, short_at_least
 from tolbench.exact.residuals import row_slack
 from tolbench_solvers import Kind, Model, Tolerances
 from tolbench_solvers.model import INTEGRAL_KINDS
 
 
 class _Shift(NamedTuple):
-    """A limit moves in by `distance`, in its row's units, which makes the gap `width` wide."""
+    """A limit moves in by `distance`, which makes the gap `width` wide."""
 
     distance: mpq
+    """In the units of the gap's expression; without a gap, in those of the row."""
     width: mpq
+    gap: Gap | None = None
+    far_end: Limit | None = None
 
 
 def wider_gaps(
-    earlier: Repair, stated: Sequence[Tolerances], conflicts: Sequence[Conflict], *, strict: bool
+    earlier: Repair,
+    gaps: Sequence[Gap],
+    conflicts: Sequence[Conflict],
+    stated: Sequence[Tolerances],
+    *,
+    in_model: bool,
 ) -> Repair:
+    """`gaps` are those of the earlier repair. `in_model` counts other rows' leaks too."""
     editor = Editor(earlier)
-    gaps = find_gaps(earlier.model, stated, strict)
-    shifts = _shifts_in_splits(editor, gaps)
+    shifts = _shifts_in_splits(gaps, in_model)
     rows_in_splits = {branch.limit.row for gap in gaps for branch in gap.branches}
     for limit, shift in _one_sided_shifts(editor, conflicts, stated):
         if limit.row not in rows_in_splits:
             shifts.setdefault(limit, shift)
     ranges = declared_ranges(earlier.model)
     for limit, shift in shifts.items():
-        _move(editor, limit, shift, ranges)
+        if _move(editor, limit, shift, ranges) and shift.far_end:
+            # Otherwise a strip of each unit would be ruled out too.
+            _move(editor, shift.far_end, shift._replace(distance=-shift.distance), ranges)
     return editor.finish()
 
 
-def _shifts_in_splits(editor: Editor, gaps: Sequence[Gap]) -> dict[Limit, _Shift]:
+def _shifts_in_splits(gaps: Sequence[Gap], in_model: bool) -> dict[Limit, _Shift]:
     shifts: dict[Limit, _Shift] = {}
     for gap in gaps:
-        if not gap.is_unsafe:
+        safe = gap.in_model.safe if in_model else gap.safe
+        if not 0 < float(gap.width) < safe:
             continue
-        width = _one_digit(GAP_MARGIN * gap.safe)
-        first_column, _ = gap.expression[0]
+        width = _one_digit(GAP_MARGIN * safe)
+        distance = width - gap.width / len(gap.shifted)
+        left, right = gap.branches
+        widened = gap._replace(
+            left=left._replace(end=left.end - distance) if left in gap.shifted else left,
+            right=right._replace(end=right.end + distance) if right in gap.shifted else right,
+        )
         for branch in gap.shifted:
             limit = branch.limit
-            scale = abs(editor.side(limit.row, limit.sign).terms[first_column])
-            shift = _Shift((width - gap.width / len(gap.shifted)) * scale, width)
-            shifts[limit] = max(shifts.get(limit, _Shift(ZERO, ZERO)), shift)
+            shift = _Shift(distance, width, widened, branch.far_end)
+            if limit not in shifts or distance > shifts[limit].distance:
+                shifts[limit] = shift
     return shifts
 
 
@@ -59,7 +74,7 @@ def _one_sided_shifts(
 ) -> Iterator[tuple[Limit, _Shift]]:
     """For the switched limits that the rest of the model misses by less than tolerance."""
     places = {row.name: place for place, row in enumerate(editor.rows)}
-    for name, limit, shortfall in conflicts:
+    for name, limit, shortfall, _ in conflicts:
         if name not in places:
             continue
         limit = limit._replace(row=places[name])  # An earlier edit may have moved the row.
@@ -69,24 +84,29 @@ def _one_sided_shifts(
             yield limit, _Shift(width - short_at_least(shortfall, 3), width)
 
 
-def _move(editor: Editor, limit: Limit, shift: _Shift, ranges: Sequence[Range]) -> None:
+def _move(editor: Editor, limit: Limit, shift: _Shift, ranges: Sequence[Range]) -> bool:
+    """Whether the limit could be moved."""
     model = editor.model
     place, sign, on = limit
     terms, side, _ = editor.side(place, sign)
+    distance = shift.distance
+    if shift.gap:
+        first_column, _ = shift.gap.expression[0]
+        distance *= abs(terms[first_column])
     binaries = [j for j in terms if model.variables[j].kind is Kind.BINARY]
     now = side if on is None else side - terms[on]
     room = largest([(j, -a) for j, a in terms.items() if j not in binaries], ranges)
-    if room is not None and now + room < shift.distance:
-        return  # Past the variables' bounds, no data could use the branch.
+    if room is not None and now + room < distance:
+        return False  # Past the variables' bounds, no data could use the branch.
 
     if on is None:
         # The other states of the binaries keep their limits.
-        terms = terms | {j: terms[j] - shift.distance for j in binaries}
-        side -= shift.distance
+        terms = terms | {j: terms[j] - distance for j in binaries}
+        side -= distance
     else:
-        terms = terms | {on: terms[on] + shift.distance}
+        terms = terms | {on: terms[on] + distance}
     if not all(terms.values()):
-        return  # It would take a binary out of the row.
+        return False  # It would take a binary out of the row.
 
     if place >= len(model.rows):
         indicator = model.indicators[place - len(model.rows)]
@@ -94,8 +114,9 @@ def _move(editor: Editor, limit: Limit, shift: _Shift, ranges: Sequence[Range]) 
     else:
         switch = (binaries[0], 0) if on is None else (on, 1)
     name = editor.rows[place].name
-    edit = Edit(EditKind.WIDER_GAP, name, shift.width, Scope.OUTSIDE_THE_GAPS, switch)
+    edit = Edit(EditKind.WIDER_GAP, name, shift.width, Scope.OUTSIDE_THE_GAPS, switch, shift.gap)
     editor.put(place, RowSide(terms, side, sign), edit)
+    return True
 
 
 def _one_digit(width: float) -> mpq:

@@ -1,6 +1,7 @@
 """The sides of rows that binaries move or indicators switch, by the expression that they limit."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from math import inf
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from tolbench.audit.rounded_data import uncertainty
 from tolbench.exact.points import all_rows
 from tolbench.exact.rationals import ZERO
 from tolbench_solvers import Kind, Model
+from tolbench_solvers.model import INTEGRAL_KINDS
 
 
 class Guard(NamedTuple):
@@ -48,6 +50,13 @@ class SwitchedSide(NamedTuple):
         return self.side - self.weights.get(on, ZERO)
 
 
+def expression_terms(model: Model[mpq], terms: Iterable[tuple[int, mpq]]) -> list[tuple[int, mpq]]:
+    """All but the binaries. A continuous one is first, so a staged gap is in the units of x."""
+    variables = model.variables
+    rest = [(j, a) for j, a in terms if variables[j].kind is not Kind.BINARY]
+    return sorted(rest, key=lambda term: (variables[term[0]].kind in INTEGRAL_KINDS, term[0]))
+
+
 def switched_sides(model: Model[mpq], *, is_rounded: bool) -> dict[Expression, list[SwitchedSide]]:
     guards: list[Guard | None] = [None] * len(model.rows)
     guards += [Guard(indicator.switch, indicator.active) for indicator in model.indicators]
@@ -59,7 +68,7 @@ def switched_sides(model: Model[mpq], *, is_rounded: bool) -> dict[Expression, l
             continue
         terms = sorted(zip(row.columns, row.coefficients, strict=True))
         switches = [(j, a) for j, a in terms if j in binaries]
-        rest = [(j, a) for j, a in terms if j not in binaries]
+        rest = expression_terms(model, terms)
         if not rest:
             continue
         first = rest[0][1]

@@ -13,7 +13,7 @@ from tolbench.inputs.solutions.values import UNKNOWN_VALUE
 from tolbench.output.rows import expression_text
 from tolbench.runtime.solve import Answer
 from tolbench.verdicts import Cause, Verdict
-from tolbench_solvers import Model, Status
+from tolbench_solvers import Kind, Model, Status
 from tolbench_solvers.result import WITHOUT_A_POINT
 
 MOST_NAMED = 3
@@ -199,6 +199,14 @@ def subject_of(model: Model[mpq], gap: Gap) -> str:
     shown = gap.expression[:_MOST_TERMS]
     text = expression_text(model, [j for j, _ in shown], [a for _, a in shown])
     return f"{text} ..." if len(gap.expression) > len(shown) else text
+
+
+def quantity_of(model: Model[mpq], gap: Gap) -> str:
+    """What the modeller splits. A staged row also holds a count of units, which is 0 at the gap."""
+    counts = [j for j, _ in gap.expression[1:] if model.variables[j].kind is Kind.INTEGER]
+    if gap.is_staged and len(counts) == 1:
+        gap = gap._replace(expression=tuple(t for t in gap.expression if t[0] not in counts))
+    return subject_of(model, gap)
 
 
 def condition_of(model: Model[mpq], branch: Branch) -> str:

@@ -16,10 +16,11 @@ from tolbench.audit.findings import (
     Step,
 )
 from tolbench.audit.result_fields import Topic
+from tolbench.audit.wording.answers import quantity_of
 from tolbench.audit.wording.remarks import Remark
 from tolbench.exact.points import all_rows
 from tolbench.exact.result import ExactResult
-from tolbench.formatting import figure, listed, some
+from tolbench.formatting import counted, figure, listed, some
 from tolbench.iterables import distinct
 from tolbench.output.rows import row_lines
 from tolbench.runtime.releases import title_of
@@ -44,10 +45,15 @@ _WORDS = {
 
 
 def describe_fix(fix: ConfirmedFix, original: ExactResult) -> str:
-    description = _describe(fix, original)
-    if fix.search_finished:
-        return description
-    return f"{description} The search for a witness against it was cut short."
+    sentences = [_describe(fix, original)]
+    if fix.narrow_gaps:
+        sentences.append(
+            f"It leaves {counted(fix.narrow_gaps, 'gap')} below the safe gap in the model, so "
+            "audit again with other data."
+        )
+    if not fix.search_finished:
+        sentences.append("The search for a witness against it was cut short.")
+    return " ".join(sentences)
 
 
 def _describe(fix: ConfirmedFix, original: ExactResult) -> str:
@@ -67,9 +73,21 @@ def _describe(fix: ConfirmedFix, original: ExactResult) -> str:
     sentences = [
         _moved(change, fix.reference, original),
         _CAVEATS.get(change.scope),
+        _ruled_out(change),
         f"{action[0].upper()}{action[1:]}.",
     ]
     return " ".join(filter(None, sentences))
+
+
+def _ruled_out(repair: Repair) -> str:
+    gaps = [edit.gap for edit in repair.edits if edit.gap]
+    if not gaps:
+        return ""
+    widest = max(gaps, key=lambda gap: gap.right.end - gap.left.end)
+    start, stop = (figure(branch.end) for branch in widest.branches)
+    return (
+        f"At the widest, {quantity_of(repair.model, widest)} cannot lie between {start} and {stop}."
+    )
 
 
 def _parameters(parameters: Mapping[str, Parameter]) -> str:
@@ -83,9 +101,9 @@ def _parameters(parameters: Mapping[str, Parameter]) -> str:
 def _moved(repair: Repair, new: ExactResult, old: ExactResult) -> str:
     if repair.scope < Scope.OUTSIDE_THE_GAPS or new.objective is None or old.objective is None:
         return ""
-    if (now := new.objective / repair.objective_factor) == old.objective:
-        return ""
     what = "optimum" if old.is_decided and new.is_decided else "best objective found"
+    if (now := new.objective / repair.objective_factor) == old.objective:
+        return f"The {what} stays at {figure(now)}."
     return f"It moves the {what} from {figure(old.objective)} to {figure(now)}."
 
 

@@ -7,6 +7,7 @@ from gmpy2 import mpq
 from tolbench.audit.findings import Findings, SmallM, Step
 from tolbench.audit.result_fields import Topic
 from tolbench.audit.wording.answers import subject_of
+from tolbench.audit.wording.gaps import gap_notes
 from tolbench.audit.wording.remarks import Remark, alike, rows_of
 from tolbench.exact.points import all_rows, common_step
 from tolbench.exact.result import ExactStatus
@@ -25,6 +26,7 @@ def reading_notes(notes: ReadingNotes) -> Iterator[Remark]:
 def notes_of(findings: Findings, strict_rows: Sequence[str], seconds: float) -> Iterator[Remark]:
     yield from _rounded_data(findings)
     yield from _splits_without_a_gap(findings)
+    yield from gap_notes(findings)
     if strict_rows:
         yield _strict(findings.model, strict_rows)
     yield from map(_small_m, findings.small_ms)

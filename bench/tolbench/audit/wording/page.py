@@ -6,6 +6,7 @@ from markupsafe import Markup
 
 from tolbench.audit.result_fields import AuditFields, SplitGap
 from tolbench.audit.wording import summary
+from tolbench.audit.wording.gaps import flag_of
 from tolbench.output.markup import Templates
 from tolbench.output.number_line import NumberLine, Stretch, number_line
 from tolbench.runtime.releases import title_of
@@ -32,6 +33,7 @@ def audit_fragment(audit: AuditFields, wanted_a_fix: bool = False) -> str:
         a=audit,
         say=summary,
         title_of=title_of,
+        flag_of=flag_of,
         wanted_a_fix=wanted_a_fix,
         splits=[(split, _drawn(split, points)) for split in crossed_first[:_MOST_SPLITS]],
         most=_MOST_LINES,
@@ -53,7 +55,7 @@ def _drawn(split: SplitGap, points: set[tuple[str, str, float]]) -> NumberLine:
         Stretch(split.above, high, split.above_when, split.claimed == "above"),
     ]
     # A value far inside its own interval would shrink the gap to nothing.
-    near = 3 * max(split.gap, split.safe_gap)
+    near = 3 * max(split.gap, split.safe_gap_in_model)
     is_near = split.value is not None and split.below - near <= split.value <= split.above + near
     value = split.value if is_near or _is_crossed(split) else None
-    return number_line(stretches, split.expression, value, split.safe_gap)
+    return number_line(stretches, split.expression, value, split.safe_gap_in_model)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from tolbench.audit.result_fields import AuditFields, SplitGap
+from tolbench.audit.wording.gaps import flag_of
 from tolbench.audit.wording.summary import (
     RUN_HEADERS,
     explanations,
@@ -31,9 +32,11 @@ def _lines(audit: AuditFields, wanted_a_fix: bool, width: int | None) -> Iterato
     yield from _runs(audit, width)
     if audit.splits:
         yield "\nSplits, with the gap that tolerance cannot cross:"
-        headers = ("of", "between", "and", "gap", "safe gap", "")
+        headers = ("of", "between", "and", "gap", "safe alone", "in model", "")
         yield table_text(headers, map(_split, audit.splits[:_MOST_SPLITS]), 3, width)
         yield from _more(len(audit.splits) - _MOST_SPLITS, "")
+        if not all(split.is_bound for split in audit.splits[:_MOST_SPLITS]):
+            yield "* The worst found, not a bound."
     for title, lines in (("Warnings", audit.warnings), ("Notes", audit.notes)):
         if lines:
             yield f"\n{title}:"
@@ -70,7 +73,8 @@ def _split(split: SplitGap) -> tuple[str, ...]:
         f"{figure(split.above)} ({split.above_when})",
         short(split.gap) if split.gap else "none",
         short(split.safe_gap),
-        "UNSAFE" if 0 < split.gap < split.safe_gap else "",
+        short(split.safe_gap_in_model) + ("" if split.is_bound else "*"),
+        flag_of(split).replace("unsafe", "UNSAFE"),
     )
 
 

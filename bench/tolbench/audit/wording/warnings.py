@@ -1,15 +1,15 @@
 """An audit's warnings, in words: its witnesses and its unsafe gaps."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from gmpy2 import mpq
 
-from tolbench.audit.findings import Findings, Gap, Judged
+from tolbench.audit.findings import Findings, Judged
 from tolbench.audit.result_fields import Topic
-from tolbench.audit.wording.answers import MOST_NAMED, details, subject_of
-from tolbench.audit.wording.remarks import Remark, alike, rows_of
-from tolbench.formatting import counted, figure, short, some
-from tolbench.iterables import distinct
+from tolbench.audit.wording.answers import MOST_NAMED, details
+from tolbench.audit.wording.gaps import gap_warnings
+from tolbench.audit.wording.remarks import Remark, alike
+from tolbench.formatting import counted, figure
 from tolbench.runtime.releases import title_of
 from tolbench.verdicts import Cause, Verdict
 from tolbench_solvers import Model
@@ -31,8 +31,7 @@ def warnings_of(findings: Findings) -> Iterator[Remark]:
         told.update(rows)
         firsts = tuple(group[0] for group in alike(fresh, lambda violation: violation.name))
         yield _exposed(model, witness._replace(violations=firsts[:MOST_NAMED]), rows)
-    for group in alike(findings.unsafe_gaps, lambda gap: subject_of(model, gap)):
-        yield _unsafe(model, group)
+    yield from gap_warnings(findings)
 
 
 def _exposed(model: Model[mpq], witness: Judged, rows: list[str]) -> Remark:
@@ -50,16 +49,3 @@ def _exposed(model: Model[mpq], witness: Judged, rows: list[str]) -> Remark:
     if (more := len(rows) - len(witness.violations)) > 0:
         sentences.append(f"It uses {counted(more, 'more row')} in that way.")
     return Remark(Topic.EXPOSED, " ".join(sentences), rows)
-
-
-def _unsafe(model: Model[mpq], gaps: Sequence[Gap]) -> Remark:
-    rows = rows_of(model, gaps)
-    places = distinct(f"{subject_of(model, gap)} = {figure(gap.threshold)}" for gap in gaps)
-    widths = distinct(short(float(width)) for width in sorted(gap.width for gap in gaps))
-    size = widths[0] if len(widths) == 1 else f"{widths[0]} to {widths[-1]}"
-    if len(gaps) == 1:
-        what = f"The gap of {size} at {places[0]} is"
-    else:
-        what = f"{len(gaps):,} gaps of {size}, at {some(places)}, are"
-    safe = short(max(gap.safe for gap in gaps))
-    return Remark(Topic.UNSAFE_GAP, f"{what} unsafe: it takes {safe} (rows {some(rows, 4)}).", rows)
