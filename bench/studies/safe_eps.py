@@ -11,6 +11,7 @@ import random
 import statistics
 import sys
 import tempfile
+import warnings
 from collections import Counter
 from contextlib import suppress
 from pathlib import Path
@@ -19,6 +20,7 @@ import highspy
 import pandas as pd
 
 import tolbench
+from tolbench.advice.wording.added_split import UNLESS_A_DIFFERENCE
 from tolbench.partition.probes import BASIC_PROBES
 
 MULTIPLES = (1, 1.3, 3, 30)
@@ -75,9 +77,9 @@ def added_gaps(splits: list[dict], encoding: str, solver: str) -> list[tuple[dic
             add(split["lower"], split["upper"]),
             {"equal": split["equal"], "encoding": encoding},
         )
-        with suppress(tolbench.InputError):
+        with suppress(tolbench.InputError), warnings.catch_warnings(action="ignore"):
             added = tolbench.add_split(model, x, split["at"], solver=solver, **keywords)
-            found += [(split, added.eps)] * (not added.note)
+            found += [(split, added.eps)] * (UNLESS_A_DIFFERENCE not in added.note)
     return found
 
 

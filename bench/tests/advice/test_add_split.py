@@ -1,15 +1,25 @@
 """Adding a safe split to a live model of each library."""
 
+import warnings
 from math import inf
 
 import pytest
 
 import tolbench
+from auditing import FAULTS
 from library_models import AWKWARD, LEAKING, by_name, each_library
 from modelling import Highspy, Linopy, Pulp, Pyomo, Pywraplp
 from tolbench import InputError, add_split, assert_sound
+from tolbench.audit.parameters import documented_for
+from tolbench.audit.splits.gaps import find_gaps
+from tolbench.exact.engine import solve_exactly
 from tolbench.inputs.given import given_model
+from tolbench.partition.bound import derived_bound
+from tolbench.partition.probes import BASIC_PROBES
+from tolbench.partition.split import Split
 from tolbench_solvers import Model, Variable
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*(The gap is|It uses the staged)")
 
 
 @each_library
@@ -105,3 +115,57 @@ def test_a_split_name_cannot_be_used_twice(library):
     assert add_split(m.model, 0.1 * m.xs[0], 10, name="full").intervals[-1] == (10, 10)
     with pytest.raises(InputError, match="already has a split called 'full'"):
         add_split(m.model, m.xs[0], 20, name="full")
+
+
+def test_a_gap_that_rules_out_ordinary_values_is_warned_of():
+    m = Pulp().build(Model((Variable("order", 0.0, 1e8),), (1.0,)))
+    with pytest.warns(
+        UserWarning, match=r"The gap is 101, so values nearer than that to 0"
+    ) as told:
+        split = add_split(m.model, m.xs[0], 0)
+    assert split.eps == 101
+    assert str(told[0].message) == f"{split.name}: {split.note}"
+    assert told[0].filename == __file__
+    assert solve_exactly(tolbench.read_model(FAULTS / "wide_gap.lp"), 60).status == "infeasible"
+
+
+def test_staging_is_warned_of_unless_it_was_asked_for():
+    with pytest.warns(UserWarning, match="staged encoding"):
+        split = add_split(*one_variable(-1e6, 1e6), 0)
+    with warnings.catch_warnings(action="error"):
+        asked = add_split(*one_variable(-1e6, 1e6), 0, encoding="staged")
+        add_split(*one_variable(-1e6, 1e6), 0, encoding="hull", eps=5)
+        add_split(*one_variable(-1000.0, 1000.0), 0)
+    assert (asked.eps, asked.note) == (split.eps, "")
+
+
+def test_a_warning_that_is_raised_leaves_the_model_unchanged():
+    model, x = one_variable(-1e6, 1e6)
+    with warnings.catch_warnings(action="error"), pytest.raises(UserWarning):
+        add_split(model, x, 0)
+    assert model.getNumCol() == 1
+
+
+@pytest.mark.parametrize("encoding", ["hull", "staged"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_bounds_that_are_given_are_enforced(encoding, sign):
+    m = Highspy().build(Model((Variable("x", -inf, inf),), (float(sign),)))
+    add_split(m.model, m.xs[0], 0, lower=-100001, upper=100001, encoding=encoding)
+    assert solve_exactly(given_model(m.model).model, 60).objective == -100001
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize("encoding", ["hull", "staged"])
+@pytest.mark.parametrize(
+    ("lower", "at", "upper"),
+    [(0, [500], 1000), (-1e6, [0], 1e6), (0, [500, 2000], 1e5), (0, [0], 30)],
+)
+def test_advise_add_split_and_audit_agree(solver, encoding, lower, at, upper):
+    model, x = one_variable(float(lower), float(upper))
+    added = add_split(model, x, at, solver=solver, encoding=encoding)
+    split = Split.checked(lower, at, upper, equal="own", integer=False)
+    tolerances = documented_for(solver).tolerances({})
+    assert added.eps == derived_bound(encoding, split, tolerances, BASIC_PROBES)
+    gaps = find_gaps(given_model(model).model, [tolerances])
+    assert any(gap.width for gap in gaps)
+    assert not any(gap.is_unsafe_in_model for gap in gaps)

@@ -1,13 +1,16 @@
-"""`add_split`: a safe split of an expression, added to a modelling library's model."""
+"""`add_split`: a split of an expression, added to a modelling library's model."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
+from math import inf
 from typing import Any
 
 from tolbench import defaults
 from tolbench.advice.expression import Expression, exact_number, read_expression, split_of
 from tolbench.advice.gap_request import GapRequest
-from tolbench.advice.wording.added_split import UNLESS_A_DIFFERENCE, no_safe_gap
+from tolbench.advice.wording import added_split as say
 from tolbench.audit.parameters import Params, chosen_parameters, documented_for
 from tolbench.errors import InputError, known_name
 from tolbench.inputs.libraries import library_of
@@ -15,11 +18,13 @@ from tolbench.partition.core import encode
 from tolbench.partition.intervals import INTEGER_STEP, partition
 from tolbench.partition.safe_split import ENCODINGS_TRIED
 from tolbench.partition.split import EQUALS, Split
-from tolbench_solvers import Model
+from tolbench_solvers import Model, Row
 from tolbench_solvers.errors import SettingError
 
 _ROOM_NOISE = 1e-15
 """The room is rounded down, so an ε that was meant to fill it may exceed it by this share."""
+_LARGE_SHARE = 0.01
+"""A gap above this share of the split's scale may well rule out a value that the data needs."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,7 @@ class AddedSplit:
     name: str
     """What the names of the new variables and rows start with."""
     note: str = ""
-    """Any assumption that the gap needs besides the solver's tolerances."""
+    """What it warned of, and any assumption that the gap needs besides the tolerances."""
 
 
 def add_split(
@@ -50,9 +55,13 @@ def add_split(
     params: Params | None = None,
     name: str | None = None,
 ) -> AddedSplit:
-    """Add binaries that say on which side of `at` an expression lies, with a gap that is safe.
+    """Add binaries that say on which side of `at` an expression lies.
 
-    Nothing is solved. Values inside a gap become infeasible.
+    The gap is safe for the split alone. Other rows of the model, also those added later, can
+    defeat it: call `assert_sound` on the finished model to catch that.
+
+    Nothing is solved. Values inside a gap become infeasible. A `UserWarning` says so if the gap
+    that it chose is large, and also if it turned to the `staged` encoding unasked.
 
     Args:
         model: A model of PuLP, Pyomo, gurobipy, highspy, PySCIPOpt, linopy, MathOpt or pywraplp.
@@ -90,21 +99,55 @@ def add_split(
     request = GapRequest(linear.terms, split, own.solver, tolerances, encodings, eps)
     option = request.option()
     if option is None:
-        raise InputError(no_safe_gap(request, request.shortfall()))
+        raise InputError(say.no_safe_gap(request, request.shortfall()))
+    name = name or f"split{library.size()}"
+    shift = linear.exact_constant
+    surprises = []
+    if eps is None and option.bound > _LARGE_SHARE * _scale(split, linear.constant):
+        surprises.append(
+            say.large_gap(option.bound, [a + linear.constant for a in split.breakpoints])
+        )
+    if option.encoding == "staged" and not encoding:
+        surprises.append(say.STAGED_UNASKED)
+    if surprises:
+        # Before the model changes, since a program may turn warnings into errors.
+        warnings.warn(f"{name}: {' '.join(surprises)}", stacklevel=2)
+
     eps = eps or option.bound
     core = encode(partition("gap", split, eps, None), option.encoding)
-
-    name = name or f"split{library.size()}"
-    added = _add_to_model(core.model, linear, name)
-    shift = linear.exact_constant
+    rows = core.model.rows
+    if option.encoding == "staged":
+        rows += _bound_rows(split, lower, upper)
+    added = _add_to_model(core.model._replace(rows=rows), linear, name)
+    assumptions = [say.UNLESS_A_DIFFERENCE] if option.is_direct else []
     return AddedSplit(
         binaries=added[: core.selectors.binaries],
         intervals=[(float(low + shift), float(high + shift)) for low, high in core.parts.intervals],
         eps=eps,
         encoding=option.encoding,
         name=name,
-        note=UNLESS_A_DIFFERENCE if option.is_direct else "",
+        note=" ".join([*surprises, *assumptions]),
     )
+
+
+def _scale(split: Split, constant: float) -> float:
+    """The smallest of the domain, the breakpoints and the steps between them.
+
+    A breakpoint near 0 counts as 1, since data comes in units of about that size.
+    """
+    sizes = [max(1.0, abs(a + constant)) for a in split.breakpoints]
+    steps = [b - a for a, b in pairwise(split.breakpoints)]
+    return min(split.upper - split.lower, *sizes, *steps)
+
+
+def _bound_rows(split: Split, lower: float | None, upper: float | None) -> tuple[Row[float], ...]:
+    """The bounds that the user gave. The rows of `staged` alone let x pass them by a unit."""
+    rows = []
+    if lower is not None:
+        rows.append(Row("x_lower", (0,), (1.0,), split.lower, inf))
+    if upper is not None:
+        rows.append(Row("x_upper", (0,), (1.0,), -inf, split.upper))
+    return tuple(rows)
 
 
 def _checked_eps(split: Split, eps: float | None) -> float | None:

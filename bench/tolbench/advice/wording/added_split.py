@@ -1,10 +1,25 @@
 """What `add_split` says about the gap that it took, or could not find."""
 
+from collections.abc import Sequence
+
 from tolbench.advice.gap_request import GapRequest, Shortfall
-from tolbench.formatting import full, short
+from tolbench.formatting import figure, full, short, some
 from tolbench.runtime.releases import title_of
 
 UNLESS_A_DIFFERENCE = "It is safe unless a variable in it is a difference of large ones."
+STAGED_UNASKED = (
+    "It uses the staged encoding, as the usual rows would need a wider gap. That adds a general "
+    "integer, and other rows defeat its narrow gap more easily, so check the finished model with "
+    'assert_sound. Pass encoding="staged" or "hull" to choose.'
+)
+
+
+def large_gap(eps: float, breakpoints: Sequence[float]) -> str:
+    return (
+        f"The gap is {full(eps)}, so values nearer than that to "
+        f"{some([figure(a) for a in breakpoints])} may be ruled out. For a narrower gap, tighten "
+        f"the bounds or name your solver. Pass eps={full(eps)} to accept it."
+    )
 
 
 def no_safe_gap(request: GapRequest, shortfall: Shortfall) -> str:
