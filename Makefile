@@ -24,7 +24,7 @@ ONLY := $(addprefix --solver ,$(SOLVERS))
 # Without cached bytecode, every worker process would compile tolbench anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench quick test test-pulp4 lint perf safety staging fuzz agreement trust nightly chance model-hunts add-find releases reference public baseline latest-solvers constraints
+.PHONY: bench quick test test-pulp4 lint perf safety in-models staging fuzz agreement trust nightly chance model-hunts add-find releases reference public baseline latest-solvers constraints
 
 bench: $(VENV)/.installed
 	$(TOLBENCH) sweep default --out results --archive $(addprefix --keep ,$(KEEP)) $(ONLY)
@@ -59,6 +59,9 @@ perf: $(VENV)/.dev
 
 safety: $(VENV)/.installed
 	$(BIN)/python bench/studies/safe_eps.py $(ONLY) $(SAFETY)
+
+in-models: $(VENV)/.installed
+	$(BIN)/python bench/studies/splits_in_models.py
 
 staging: $(VENV)/.installed
 	$(BIN)/python bench/studies/staging.py $(ONLY)

@@ -100,7 +100,7 @@ def witnessed(path, solvers):
     )
 
 
-def _silence():
+def silence():
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
@@ -114,7 +114,7 @@ def main():
     task = partial(examine, solvers=options.solver or list(READERS))
     with (
         tempfile.TemporaryDirectory() as home,
-        ProcessPoolExecutor(2, get_context("spawn"), _silence) as pool,
+        ProcessPoolExecutor(2, get_context("spawn"), silence) as pool,
     ):
         for fragile, count in ((False, options.healthy), (True, options.fragile)):
             paths = [
