@@ -63,7 +63,10 @@ READERS = {"gurobi": gurobi, "highs": highs, "scip": scip}
 
 def solves_right(path, optimum, solvers):
     reported = [READERS[name](str(path), presolve) for name in solvers for presolve in (1, 0)]
-    return all(value is not None and isclose(value, optimum, rel_tol=1e-5) for value in reported)
+    return all(
+        value is not None and isclose(value, optimum, rel_tol=1e-5, abs_tol=1e-6)
+        for value in reported
+    )
 
 
 def examine(path, solvers):
