@@ -1,8 +1,10 @@
+import os
 import shutil
 
 import pytest
 
 from support import missing, tolbench, write
+from tolbench.exact.exact_scip import VARIABLE, find_exact_scip
 
 pytest.register_assert_rewrite("browsing")
 
@@ -23,6 +25,22 @@ encodings = ["two-binary", "indicator"]
 probes = ["pinned", "pulled"]
 """
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def hidden_exact_scip():
+    """The program, if there is one. Only tests that ask for `exact_scip` get to use it."""
+    found = find_exact_scip()
+    os.environ[VARIABLE] = ""
+    return found
+
+
+@pytest.fixture
+def exact_scip(hidden_exact_scip, monkeypatch):
+    if hidden_exact_scip is None:
+        missing(f"no scip with exact mode is on the PATH, or named by {VARIABLE}")
+    monkeypatch.setenv(VARIABLE, hidden_exact_scip.path)
+    return hidden_exact_scip
 
 
 @pytest.fixture(scope="session")

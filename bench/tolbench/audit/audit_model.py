@@ -14,6 +14,7 @@ from tolbench.audit.run import audit_answers
 from tolbench.audit.time_limit import check_time_limit, usual_seconds
 from tolbench.audit.user_settings import audit_settings, left_out_parameters
 from tolbench.audit.wording.assumptions import audit_assumptions
+from tolbench.exact.exact_scip import find_exact_scip
 from tolbench.inputs.given import given_model
 from tolbench.runtime.discovery import find_solvers, known_solvers
 from tolbench.runtime.pool import Pool
@@ -73,7 +74,14 @@ def audit_model(
 
     with Pool() as pool:
         found = find_solvers(pool, solvers, inspected)
-        checker = Checker(given.model, pool, time_limit, steps=Steps(progress), strict=strict)
+        checker = Checker(
+            given.model,
+            pool,
+            time_limit,
+            steps=Steps(progress),
+            strict=strict,
+            exact_scip=find_exact_scip(),
+        )
         answers, skipped = collect_answers(checker, found, settings)
         findings = audit_answers(checker, answers, found)
 

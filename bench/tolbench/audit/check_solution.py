@@ -14,10 +14,11 @@ from tolbench.audit.parameters import Params, chosen_parameters
 from tolbench.audit.repair.settings import REMEDY_SETTINGS
 from tolbench.audit.result import Audit
 from tolbench.audit.run import check_answer, with_repairs
-from tolbench.audit.time_limit import check_time_limit, usual_seconds
+from tolbench.audit.time_limit import MOST_TO_PROVE, check_time_limit, usual_seconds
 from tolbench.audit.user_settings import audit_settings
 from tolbench.audit.wording.assumptions import check_assumptions
 from tolbench.errors import InputError, known_name
+from tolbench.exact.exact_scip import find_exact_scip
 from tolbench.exact.points import nonzeros
 from tolbench.inputs.given import given_model, given_solution, holds_a_solution
 from tolbench.inputs.parameter_file import Parameters
@@ -29,9 +30,6 @@ from tolbench.runtime.pool import START_SECONDS, Pool
 from tolbench.verdicts import AuditVerdict, Exposure
 from tolbench_solvers import SETTINGS, Setting
 from tolbench_solvers.errors import SettingError
-
-_MOST_TO_PROVE = 10_000
-"""Nonzeros. The optimum of a larger model is looked for only when that is asked."""
 
 
 def check_solution(
@@ -95,12 +93,13 @@ def check_solution(
             steps=Steps(progress),
             strict=strict,
             stated=(answer.tolerances,),
+            exact_scip=find_exact_scip(),
         )
         if isinstance(values, str | os.PathLike):
             with naming(source):
                 answer = with_integers_restored(checker, answer)
         # A claim of infeasibility or unboundedness has no values, and only a proof can check it.
-        prove = bool(time_limit) or not matched or nonzeros(given.model) <= _MOST_TO_PROVE
+        prove = bool(time_limit) or not matched or nonzeros(given.model) <= MOST_TO_PROVE
         findings = check_answer(checker, answer, prove=prove)
 
         repairs_are_cheap = findings.failed and findings.reference.is_decided and prove

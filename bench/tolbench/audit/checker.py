@@ -12,7 +12,8 @@ from tolbench.audit.findings import Gap, Judged
 from tolbench.audit.judge.standard import Standard
 from tolbench.audit.judge.verdict import judge_answer
 from tolbench.audit.splits.gaps import find_gaps
-from tolbench.exact.engine import complete_assignment, solve_exactly
+from tolbench.exact.engine import complete_assignment, prove_optimum
+from tolbench.exact.exact_scip import ExactScip
 from tolbench.exact.points import is_point, nonzeros
 from tolbench.exact.rationals import ZERO
 from tolbench.exact.residuals import NO_TOLERANCE
@@ -62,13 +63,14 @@ class Checker:
     strict: bool = False
     stated: tuple[Tolerances, ...] = ()
     """The tolerances for which gaps must be safe."""
+    exact_scip: ExactScip | None = None
 
     @cached_property
     def _shared(self) -> object:
         return self.caller.share(self.model)
 
     @cached_property
-    def _loading_seconds(self) -> float:
+    def loading_seconds(self) -> float:
         return nonzeros(self.model) / _NONZEROS_A_SECOND
 
     @cached_property
@@ -101,7 +103,7 @@ class Checker:
             solver=solver,
             setting=setting,
             tolerances=tolerances,
-            loading_seconds=self._loading_seconds,
+            loading_seconds=self.loading_seconds,
             read_log=True,
         )
 
@@ -118,7 +120,7 @@ class Checker:
 
     def exactly(self, fallback: T, function: Callable[..., T], *arguments: object) -> T:
         """`function(model, *arguments)`, or `fallback` if that overruns its time or crashes."""
-        timeout = _MOST_COMPUTATIONS * self.seconds + 2 * GRACE_SECONDS + 3 * self._loading_seconds
+        timeout = _MOST_COMPUTATIONS * self.seconds + 2 * GRACE_SECONDS + 3 * self.loading_seconds
         try:
             return self.caller.call(function, self._shared, *arguments, timeout=timeout)
         except WorkerLost:
@@ -179,7 +181,8 @@ class Checker:
         so_far = best._replace(status=status, bound=known.bound if known else None)
         if not prove:
             return so_far
-        (reference,) = self.each(
-            lambda start: self.exactly(so_far, solve_exactly, self.seconds, start), [best.point]
-        )
+        (reference,) = self.each(self.prove, [so_far])
         return reference
+
+    def prove(self, so_far: ExactResult) -> ExactResult:
+        return self.exactly(so_far, prove_optimum, self.seconds, so_far.point, self.exact_scip)

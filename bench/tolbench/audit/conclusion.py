@@ -6,8 +6,6 @@ from dataclasses import KW_ONLY, dataclass, field
 from math import isfinite
 from pathlib import Path
 
-from gmpy2 import mpq
-
 from tolbench.audit.findings import ConfirmedFix, Findings, Gap, Judged, Repair
 from tolbench.audit.outputs import FilePath, Outputs
 from tolbench.audit.repair.repaired_file import write_repaired
@@ -28,12 +26,24 @@ from tolbench.audit.wording.answers import (
     subject_of,
 )
 from tolbench.audit.wording.assumptions import completion_note
-from tolbench.audit.wording.fixes import changed_rows, describe_fix, respelling_note, without_a_fix
+from tolbench.audit.wording.fixes import (
+    changed_rows,
+    describe_fix,
+    pointer_to_solve,
+    respelling_note,
+    without_a_fix,
+)
 from tolbench.audit.wording.notes import notes_of, reading_notes
 from tolbench.audit.wording.remarks import Remark, wrong_answer
 from tolbench.audit.wording.warnings import warnings_of
 from tolbench.exact.points import all_rows, is_point
-from tolbench.exact.rationals import double_at_least, double_at_most, tidy
+from tolbench.exact.rationals import (
+    LARGEST_DOUBLE,
+    as_double,
+    double_at_least,
+    double_at_most,
+    tidy,
+)
 from tolbench.inputs.given import GivenModel
 from tolbench.inputs.solutions.values import UNKNOWN_VALUE
 from tolbench.iterables import distinct
@@ -43,8 +53,6 @@ from tolbench.output.solution_file import write_completed
 from tolbench.runtime.discovery import SolverInfo
 from tolbench.runtime.pool import Pool
 from tolbench.verdicts import WRONG, Cause
-
-_LARGEST_DOUBLE = mpq(10**308)
 
 
 @dataclass(frozen=True)
@@ -78,6 +86,7 @@ def conclude(findings: Findings, circumstances: Circumstances, outputs: Outputs)
     notes = [
         *reading_notes(given.notes),
         *without_a_fix(findings),
+        *pointer_to_solve(findings),
         *notes_of(findings, given.notes.strict_rows, circumstances.time_limit),
         *circumstances.remarks,
     ]
@@ -88,9 +97,9 @@ def conclude(findings: Findings, circumstances: Circumstances, outputs: Outputs)
         file=given.source,
         verdict=findings.verdict,
         exact_status=reference.status,
-        exact_objective=_double(reference.proven),
+        exact_objective=as_double(reference.proven),
         exact_fraction=None if reference.proven is None else str(reference.proven),
-        best_objective=_double(reference.objective),
+        best_objective=as_double(reference.objective),
         runs=runs,
         skipped=[SkippedSolver(name, reason) for name, reason in circumstances.skipped.items()],
         warnings=[warning.message for warning in warnings],
@@ -106,6 +115,7 @@ def conclude(findings: Findings, circumstances: Circumstances, outputs: Outputs)
         fixed_file=fixed_file,
         solution=circumstances.solution,
         completed_file=completed_file,
+        proven_by=reference.proven_by,
     )
     if outputs.html is not None:
         from tolbench.audit.wording.page import audit_page
@@ -140,15 +150,9 @@ def _write_completion(findings: Findings, out: FilePath | None, notes: list[Rema
 def _bound(findings: Findings) -> float | None:
     """Rounded outward, so that it is still proven."""
     bound = findings.reference.bound
-    if bound is None or bound == findings.reference.proven or abs(bound) > _LARGEST_DOUBLE:
-        return _double(bound)
+    if bound is None or bound == findings.reference.proven or abs(bound) > LARGEST_DOUBLE:
+        return as_double(bound)
     return double_at_least(bound) if findings.model.maximize else double_at_most(bound)
-
-
-def _double(value: mpq | None) -> float | None:
-    if value is None:
-        return None
-    return float(max(-_LARGEST_DOUBLE, min(_LARGEST_DOUBLE, value)))
 
 
 def _run(
@@ -174,7 +178,7 @@ def _run(
     reported = answer.result.objective
     if reported is not None and not (isfinite(reported) and has_objective(answer)):
         reported = None
-    plan = _double(run.completion.proven) if run.completion else None
+    plan = as_double(run.completion.proven) if run.completion else None
     if plan is not None and run.rounded_rows is not None:
         plan = tidy(plan, 10)  # Its last digits come from moving the data within their rounding.
     cause = run.judgement.cause
@@ -215,7 +219,7 @@ def _suggestion(findings: Findings, fix: ConfirmedFix) -> Suggestion:
         sound_on=[f"{run.answer.solver} ({run.answer.setting.name})" for run in fix.reruns],
         not_sound_on=[],
         exact_status=fix.reference.status,
-        exact_objective=_double(fix.reference.proven),
+        exact_objective=as_double(fix.reference.proven),
         replaces=replaces,
     )
 

@@ -20,6 +20,7 @@ class Topic(StrEnum):
     STRICT_INEQUALITY = "strict_inequality"
     SMALL_M = "small_m"
     NO_FIX = "no_fix"
+    SOLVE = "solve"
     CUT_SHORT = "cut_short"
     RESPELLED = "respelled"
     ASSUMED = "assumed"
@@ -139,3 +140,5 @@ class AuditFields:
     solution: str | None = None
     """Where the answer came from, if the user brought it."""
     completed_file: str | None = None
+    proven_by: str = ""
+    """Either tolbench or exact SCIP with its version, if `exact_status` is proven."""

@@ -8,6 +8,8 @@ from tolbench.exact.points import nonzeros
 from tolbench.exact.rationals import tidy
 from tolbench_solvers import Model
 
+MOST_TO_PROVE = 10_000
+"""Nonzeros. The optimum of a larger model is looked for only when that is asked."""
 _LONGEST = 1e6
 
 

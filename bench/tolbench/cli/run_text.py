@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tolbench.cli.terminal import print_table, say
+from tolbench.exact.exact_scip import VARIABLE, ExactScip
 from tolbench.formatting import counted, short
 from tolbench.results.files import ABOVE_BOUND, CASES, REPORT_HTML
 from tolbench.results.manifest import Manifest
@@ -33,6 +34,15 @@ def print_solvers(found: list[SolverInfo]) -> None:
     for info in found:
         if info.unavailable:
             say(f"{info.name} is not available: {info.unavailable}")
+
+
+def print_prover(scip: ExactScip | None) -> None:
+    if scip:
+        say(f"Exact SCIP {scip.version} was found at {scip.path}, and helps with proofs.")
+    else:
+        say(
+            f"Exact SCIP, an optional prover, was not found. Put it on the PATH, or set {VARIABLE}."
+        )
 
 
 def print_plan(manifest: Manifest) -> None:

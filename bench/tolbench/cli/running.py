@@ -15,9 +15,11 @@ from tolbench.cli import options
 @click.command()
 def solvers() -> None:
     """List the solvers, their tolerances, and why any cannot run."""
-    from tolbench.cli.run_text import print_solvers
+    from tolbench.cli.run_text import print_prover, print_solvers
+    from tolbench.exact.exact_scip import find_exact_scip
 
     print_solvers(tolbench.list_solvers())
+    print_prover(find_exact_scip())
 
 
 @click.command()

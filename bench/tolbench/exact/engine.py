@@ -21,6 +21,7 @@ from tolbench.exact.certificate import (
     reduced_costs,
 )
 from tolbench.exact.deadline import OutOfTime
+from tolbench.exact.exact_scip import ExactScip, can_read, solve_with_exact_scip
 from tolbench.exact.points import (
     Point,
     best_of,
@@ -30,6 +31,7 @@ from tolbench.exact.points import (
     rounded_point,
     settle_either_ors,
 )
+from tolbench.exact.ranges import implied_ranges, largest
 from tolbench.exact.rationals import ZERO
 from tolbench.exact.residuals import objective_value
 from tolbench.exact.result import UNKNOWN, ExactResult, ExactStatus, Prices
@@ -44,6 +46,8 @@ _Z3_SHARE_WITH_EITHER_ORS = 0.9
 """z3's share of the time left, on a model with indicators, SOS or semi variables."""
 _Z3_SHARE_OTHERWISE = 0.5
 """Its share where the only difficulty is an integer without finite bounds."""
+_SHARE_BEFORE_SCIP = 0.1
+"""Our own search goes first for this share of the time, since its proofs need no trust."""
 
 
 def solve_exactly(
@@ -65,6 +69,31 @@ def solve_exactly(
         other = solve_with_z3(model, deadline - monotonic(), result.point)
         return other if other.is_decided else other._replace(bound=result.bound)
     return result
+
+
+def prove_optimum(
+    model: Model[mpq], seconds: float, start: Point | None, scip: ExactScip | None
+) -> ExactResult:
+    """`solve_exactly`, but exact SCIP gets `seconds` too for a MIP that we do not close at once."""
+    if scip is None or _is_lp(model) or not can_read(model):
+        return solve_exactly(model, seconds, start)
+    own = solve_exactly(model, _SHARE_BEFORE_SCIP * seconds, start)
+    if own.is_decided:
+        return own
+    # Release 10.1.0 calls some unbounded models optimal or infeasible.
+    is_bounded = own.bound is not None or _has_a_bounded_objective(model)
+    other = solve_with_exact_scip(model, scip, seconds) if is_bounded else UNKNOWN
+    best = best_of(model, [other.point, own.point])
+    # A point of ours that beats its answer would show that its proof is wrong.
+    if other.is_decided and best == other.point:
+        return other
+    return solve_exactly(model, (1 - _SHARE_BEFORE_SCIP) * seconds, best)
+
+
+def _has_a_bounded_objective(model: Model[mpq]) -> bool:
+    sign = 1 if model.maximize else -1
+    gains = [(j, sign * cost) for j, cost in enumerate(model.costs) if cost]
+    return largest(gains, implied_ranges(model)) is not None
 
 
 def find_point(model: Model[mpq], seconds: float) -> ExactResult:

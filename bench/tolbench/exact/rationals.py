@@ -11,6 +11,7 @@ ZERO = mpq(0)
 ONE = mpq(1)
 ROUNDOFF = mpq(1, 2**53)
 """The largest relative error of one floating-point operation."""
+LARGEST_DOUBLE = mpq(10**308)
 _SHORT_DIGITS = 12
 """A decimal of at most this many significant digits counts as short."""
 
@@ -23,6 +24,13 @@ def double_at_least(value: mpq) -> float:
 def double_at_most(value: mpq) -> float:
     nearest = float(value)
     return nearest if mpq(nearest) <= value else nextafter(nearest, -inf)
+
+
+def as_double(value: mpq | None) -> float | None:
+    """The nearest that is finite, since JSON has no infinity."""
+    if value is None:
+        return None
+    return float(max(-LARGEST_DOUBLE, min(LARGEST_DOUBLE, value)))
 
 
 def round_up(value: float, digits: int) -> float:

@@ -25,11 +25,17 @@ class ExactResult(NamedTuple):
     point: Point | None = None
     bound: mpq | None = None
     """No feasible point has a better objective. It is proven, and None if nothing is."""
+    prover: str = ""
+    """Whose proof the status is, if it is not our own."""
 
     @property
     def proven(self) -> mpq | None:
         """The objective, if it is proven optimal."""
         return self.objective if self.status is ExactStatus.OPTIMAL else None
+
+    @property
+    def proven_by(self) -> str:
+        return (self.prover or "tolbench") if self.is_decided else ""
 
     @property
     def is_decided(self) -> bool:

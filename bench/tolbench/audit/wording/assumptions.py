@@ -26,7 +26,7 @@ def audit_assumptions(given: GivenModel, left_out: Sequence[str]) -> Iterator[Re
     """`left_out` are the user's parameters that the audit did not apply."""
     if left_out:
         message = (
-            "The audit sets limits, gaps, threads and output itself, so it left out "
+            "tolbench sets limits, gaps, threads and output itself, so it left out "
             f"{some(left_out)}."
         )
         yield Remark(Topic.ASSUMED, message)

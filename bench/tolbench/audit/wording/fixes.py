@@ -24,6 +24,7 @@ from tolbench.formatting import counted, figure, listed, some
 from tolbench.iterables import distinct
 from tolbench.output.rows import row_lines
 from tolbench.runtime.releases import title_of
+from tolbench.verdicts import Cause
 from tolbench_solvers import Model
 from tolbench_solvers.setting import Parameter
 
@@ -129,6 +130,13 @@ def changed_rows(old: Model[mpq], new: Model[mpq]) -> list[str]:
 def respelling_note(out: object, names: Sequence[str]) -> Remark:
     message = f"{out} cannot hold the names {some(names)}, so they are respelled."
     return Remark(Topic.RESPELLED, message)
+
+
+def pointer_to_solve(findings: Findings) -> Iterator[Remark]:
+    answers = (*findings.wrong, *findings.search.witnesses)
+    if any(run.judgement.cause in (Cause.INTEGRALITY, Cause.FEASIBILITY) for run in answers):
+        message = "tolbench solve MODEL gives an exactly feasible plan for the model as it is."
+        yield Remark(Topic.SOLVE, message)
 
 
 def without_a_fix(findings: Findings) -> Iterator[Remark]:

@@ -14,6 +14,10 @@ from tolbench_solvers import Model
 
 T = TypeVar("T")
 _NUMBERING = re.compile(r"\[.*\]|\(.*\)|\d+")
+_OPTION = re.compile(
+    r"(?<=\s)--(fix|params|solver|strict|completed|repro|time-limit|prove|out)\b"
+    r"(?: SECONDS| DIR| FILE)?"
+)
 
 
 class Remark(NamedTuple):
@@ -41,3 +45,11 @@ def alike(items: Iterable[T], name: Callable[[T], str]) -> list[list[T]]:
 def rows_of(model: Model[mpq], gaps: Sequence[Gap]) -> list[str]:
     rows = all_rows(model)
     return list(distinct(rows[branch.limit.row].name for gap in gaps for branch in gap.branches))
+
+
+def with_keywords(text: str) -> str:
+    """In Python, the commands' options are keywords."""
+    text = text.replace("--fix OUT.lp", 'fix="OUT.lp"')
+    text = text.replace("--json lists", "the result lists")
+    text = text.replace("tolbench solve MODEL", "tolbench.solve_model")
+    return _OPTION.sub(lambda found: f"{found[1].replace('-', '_')}=", text)

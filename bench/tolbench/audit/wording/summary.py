@@ -62,7 +62,7 @@ def _step_without_a_repair(audit: AuditFields, wanted_a_fix: bool) -> str:
     if any(run.within_tolerance is False for run in audit.runs):
         return "report the wrong answer to the solver's authors; --repro DIR packs it."
     if Topic.NO_FIX in topics:
-        return "no fix was confirmed, so rework the rows that are named below."
+        return "no fix was confirmed. Use tolbench solve MODEL, or rework the rows named below."
     if audit.verdict is AuditVerdict.WRONG:
         step = "do not use the wrong answer; the explanation below says why."
         if audit.solution and not wanted_a_fix:
@@ -84,8 +84,9 @@ def _step_without_a_repair(audit: AuditFields, wanted_a_fix: bool) -> str:
 def what_is_proven(audit: AuditFields) -> str:
     is_rounded = any(finding.kind is Topic.ROUNDED_DATA for finding in audit.findings)
     written = " as written" if is_rounded else ""
+    proven = "proven" if audit.proven_by == "tolbench" else f"proven by {audit.proven_by}"
     if audit.exact_status == "optimal":
-        return f"The exact optimum{written} is {figure(audit.exact_objective)}, proven."
+        return f"The exact optimum{written} is {figure(audit.exact_objective)}, {proven}."
     if audit.exact_status == "feasible":
         best = figure(audit.best_objective)
         return f"The best exactly feasible plan found gives {best}. {_gap(audit)}"
@@ -93,7 +94,7 @@ def what_is_proven(audit: AuditFields) -> str:
         return "The optimum is not known."
     if audit.exact_status == "unknown":
         return f"Exact arithmetic found no solution, and no proof that there is none. {_gap(audit)}"
-    return f"The model{written} is exactly {audit.exact_status}, proven."
+    return f"The model{written} is exactly {audit.exact_status}, {proven}."
 
 
 def _gap(audit: AuditFields) -> str:
