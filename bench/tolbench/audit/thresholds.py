@@ -87,6 +87,16 @@ NEVER_TIGHT = 1e-6
 """A row cannot hold anything if the others keep it slack by this share of its side. That is far
 above the error of working out their bounds in doubles."""
 
+# ---- Solve, check, cut ----
+
+LARGEST_CUT_LEAK = 0.1
+"""A cut's row is missed by 1 in a wrong answer. Its numbers times the tolerance stay below this."""
+LARGEST_LINKING_M = 10**9
+"""An indicator is given to a solver as a big M up to this size. A larger one holds nothing."""
+GAP_WITHIN_ROUNDING = mpq(1, 10**8)
+"""A gap below this share of its breakpoint could be closed by the rounding that is allowed to the
+numbers in its rows. Those are 12 digits of an M that may be 1,000 times the breakpoint."""
+
 # ---- Solver bugs ----
 
 CLEAR_VIOLATION = 1000

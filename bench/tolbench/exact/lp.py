@@ -61,11 +61,11 @@ def _solve_by_refinement(lp: Lp, deadline: float) -> Certificate | None:
     """Look for an optimum, then for a proof of infeasibility, and then for a ray."""
     if optimal := optimise(lp, deadline):
         return optimal
-    elastic = _elastic(lp)
-    least_violation = optimise(elastic, deadline)
+    relaxed = elastic(lp)
+    least_violation = optimise(relaxed, deadline)
     if least_violation is None:
         return None
-    if dot(elastic.costs, least_violation.point) > 0:
+    if dot(relaxed.costs, least_violation.point) > 0:
         return Infeasible(least_violation.multipliers)
     steepest = optimise(_unit_directions(lp), deadline)
     if steepest and dot(lp.costs, steepest.point) < 0:
@@ -81,7 +81,7 @@ def _unit_directions(lp: Lp) -> Lp:
     return cone._replace(lower=lower, upper=upper)
 
 
-def _elastic(lp: Lp) -> Lp:
+def elastic(lp: Lp) -> Lp:
     """The LP of the least total violation. If that is positive, its multipliers prove it."""
     rows = []
     width = len(lp.costs)

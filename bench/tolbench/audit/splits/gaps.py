@@ -39,17 +39,26 @@ def find_gaps(
     seconds: float = defaults.AUDIT_SECONDS,
 ) -> list[Gap]:
     """Each gap with the width that is safe under all of `stated`, the tightest first."""
+    candidates = _all_candidates(model, is_rounded=not strict and has_rounded_data(model))
+    tightest = sorted(candidates, key=_relative_width)[:MOST_GAPS]
+    gaps = with_safe_widths(model, tightest, stated, seconds)
+    return sorted(gaps, key=lambda gap: (not gap.is_unsafe, not gap.is_unsafe_in_model))
+
+
+def gaps_as_written(model: Model[mpq]) -> list[Gap]:
+    """Every gap, however narrow, and without its safe width."""
+    return [candidate.gap for candidate in _all_candidates(model, is_rounded=False)]
+
+
+def _all_candidates(model: Model[mpq], *, is_rounded: bool) -> list[Candidate]:
     choices = choices_by_binary(model)
-    is_rounded = not strict and has_rounded_data(model)
     candidates: list[Candidate] = []
     for expression, sides in switched_sides(model, is_rounded=is_rounded).items():
         if {side.direction for side in sides} == {UP, DOWN}:
             units = [abs(a) for j, a in expression[1:] if model.variables[j].kind is Kind.INTEGER]
             for choice, members in _by_choice(sides, choices).items():
                 candidates += _candidates(expression, choice, members, units)
-    tightest = sorted(candidates, key=_relative_width)[:MOST_GAPS]
-    gaps = with_safe_widths(model, tightest, stated, seconds)
-    return sorted(gaps, key=lambda gap: (not gap.is_unsafe, not gap.is_unsafe_in_model))
+    return candidates
 
 
 def _relative_width(candidate: Candidate) -> float:
