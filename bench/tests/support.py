@@ -2,6 +2,7 @@
 
 import csv
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -29,6 +30,11 @@ formulations = ["gap"]
 probes = ["pinned"]
 eps_over_tau = { from = 1e-3, to = 1e7, per_decade = 200 }
 """
+
+
+def hear_ctrl_c():
+    """For `preexec_fn`. A shell's background jobs ignore Ctrl-C, and pass that on."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def start(*arguments, env=None, **options):

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from tolbench.advice.result import Advice, Remedy
     from tolbench.audit.audit_model import audit_file, audit_model
     from tolbench.audit.check_solution import assert_sound, check_solution
+    from tolbench.audit.plan import Plan
+    from tolbench.audit.plan_fields import PlanStatus
     from tolbench.audit.result import Audit
     from tolbench.audit.result_fields import (
         AuditRun,
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
         Suggestion,
         Topic,
     )
+    from tolbench.audit.solve_model import solve_model
     from tolbench.exact.result import ExactStatus
     from tolbench.hunting.hunt import HuntResult, hunt
     from tolbench.hunting.reduce import Reduction, reduce_model
@@ -47,6 +50,9 @@ _MODULES = {
     "advice.result": ("Advice", "Remedy"),
     "audit.audit_model": ("audit_file", "audit_model"),
     "audit.check_solution": ("assert_sound", "check_solution"),
+    "audit.plan": ("Plan",),
+    "audit.plan_fields": ("PlanStatus",),
+    "audit.solve_model": ("solve_model",),
     "audit.result": ("Audit",),
     "audit.result_fields": (
         "Topic",
@@ -94,6 +100,8 @@ __all__ = [
     "MovedThreshold",
     "NightFind",
     "NightlyResult",
+    "Plan",
+    "PlanStatus",
     "Record",
     "Reduction",
     "Remedy",
@@ -122,6 +130,7 @@ __all__ = [
     "reproduce",
     "run_nightly",
     "run_sweep",
+    "solve_model",
     "write_report",
 ]
 

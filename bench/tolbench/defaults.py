@@ -18,3 +18,5 @@ HUNT_BUDGET = 4500
 MODEL_HUNT_BUDGET = 40_000
 AUDIT_SECONDS = 5.0
 """For a small model; a larger one gets more."""
+SOLVE_SECONDS = 600.0
+SOLVE_WITH = "highs"

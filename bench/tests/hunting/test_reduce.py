@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from bug_reports import witness_holds
-from support import PLUGIN, ROOT, refusal, start, tolbench, wait_until, write
+from support import PLUGIN, ROOT, hear_ctrl_c, refusal, start, tolbench, wait_until, write
 from tolbench import read_model, reduce_model
 from tolbench.hunting.corpus import CORPUS, entries
 from tolbench.runtime.releases import adapter_of
@@ -86,7 +86,7 @@ def test_the_users_parameters_are_kept(tmp_path):
 def test_ctrl_c_keeps_the_best_result_so_far(tmp_path):
     out = tmp_path / "bug"
     line = "reduce", long_model(tmp_path), "--solver", "faulty", "--out", out
-    process = start(*line, env=REFUSING | {"FAULTY_DELAY": "0.15"})
+    process = start(*line, env=REFUSING | {"FAULTY_DELAY": "0.15"}, preexec_fn=hear_ctrl_c)
     wait_until(
         lambda: (out / "model.mps").exists() and len(read_model(out / "model.mps").rows) < 29
     )

@@ -6,12 +6,15 @@ those that have a variable of that name.
 
 FAULTY_REFUSES=C calls every model infeasible that has a coefficient of size C in a row with two or
 more columns, unless presolve is off.
+
+FAULTY_DELAY is the seconds that each solve waits, and FAULTY_STARTED a file that it first creates.
 """
 
 import ctypes
 import os
 import time
 import traceback
+from pathlib import Path
 
 from tolbench_solvers.adapters.highs import Highs
 from tolbench_solvers.result import Result, Status
@@ -58,5 +61,7 @@ class Faulty(Highs):
             sizes = {abs(a) for row in model.rows if row.columns[1:] for a in row.coefficients}
             if float(refused) in sizes:
                 return Result(Status.INFEASIBLE)
+        if started := os.environ.get("FAULTY_STARTED"):
+            Path(started).touch()
         time.sleep(float(os.environ.get("FAULTY_DELAY", 0)))
         return super().run(model)

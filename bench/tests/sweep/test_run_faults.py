@@ -5,7 +5,6 @@ import os
 import resource
 import signal
 import subprocess
-from functools import partial
 
 import psutil
 import pytest
@@ -14,6 +13,7 @@ from faulty_sweep import SLOW, sweep_line
 from support import (
     PLUGIN,
     alive,
+    hear_ctrl_c,
     refusal,
     rows,
     start,
@@ -26,8 +26,6 @@ from support import (
 
 @pytest.mark.parametrize("how", ["ctrl-c", "kill -9"])
 def test_an_interrupted_run_resumes(how, calm, tmp_path):
-    # A shell's background jobs ignore Ctrl-C, and pass that on.
-    hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     sweep = start(
         *sweep_line(calm[0], tmp_path), env=SLOW, start_new_session=True, preexec_fn=hear_ctrl_c
     )

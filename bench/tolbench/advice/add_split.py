@@ -4,19 +4,20 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
-from math import inf
+from math import inf, ulp
 from typing import Any
 
 from tolbench import defaults
 from tolbench.advice.expression import Expression, exact_number, read_expression, split_of
 from tolbench.advice.gap_request import GapRequest
+from tolbench.advice.tiny_gaps import without_tiny_coefficients
 from tolbench.advice.wording import added_split as say
 from tolbench.audit.parameters import Params, chosen_parameters, documented_for
 from tolbench.errors import InputError, known_name
 from tolbench.inputs.libraries import library_of
 from tolbench.partition.core import encode
 from tolbench.partition.intervals import INTEGER_STEP, partition
-from tolbench.partition.safe_split import ENCODINGS_TRIED
+from tolbench.partition.safe_split import ENCODINGS_TRIED, Option
 from tolbench.partition.split import EQUALS, Split
 from tolbench_solvers import Model, Row
 from tolbench_solvers.errors import SettingError
@@ -54,6 +55,7 @@ def add_split(
     upper: float | None = None,
     params: Params | None = None,
     name: str | None = None,
+    checked: bool = False,
 ) -> AddedSplit:
     """Add binaries that say on which side of `at` an expression lies.
 
@@ -76,6 +78,8 @@ def add_split(
         upper: The same, from above.
         params: The solver's parameter file, or a mapping of its parameters.
         name: What the names of the new variables and rows start with.
+        checked: Take any positive `eps`, safe or not. The model must then be solved by
+            `solve_model`, since a solver alone may misread the split.
 
     Returns:
         The binaries from left to right, and the gap.
@@ -89,17 +93,21 @@ def add_split(
     encodings = [known_name("encoding", encoding, ENCODINGS_TRIED)] if encoding else ENCODINGS_TRIED
     linear = read_expression(library, expression)
     split = split_of(linear, at, equal=equal, lower=lower, upper=upper)
-    eps = _checked_eps(split, eps)
+    eps = _valid_eps(split, eps)
     own = chosen_parameters(params, solver, library.parameters())
     try:
         tolerances = documented_for(own.solver).tolerances(own.values)
     except SettingError as error:
         raise InputError(f"params: {error}") from None
 
-    request = GapRequest(linear.terms, split, own.solver, tolerances, encodings, eps)
-    option = request.option()
-    if option is None:
-        raise InputError(say.no_safe_gap(request, request.shortfall()))
+    if checked:
+        option = Option(encodings[0], _least_eps_in_doubles(split, eps))
+        eps = option.bound
+    else:
+        request = GapRequest(linear.terms, split, own.solver, tolerances, encodings, eps)
+        if (safe := request.option()) is None:
+            raise InputError(say.no_safe_gap(request, request.shortfall()))
+        option = safe
     name = name or f"split{library.size()}"
     shift = linear.exact_constant
     surprises = []
@@ -116,10 +124,15 @@ def add_split(
     eps = eps or option.bound
     core = encode(partition("gap", split, eps, None), option.encoding)
     rows = core.model.rows
+    if checked:
+        binaries = core.selectors.binaries
+        rows = tuple(new for row in rows for new in without_tiny_coefficients(row, binaries))
     if option.encoding == "staged":
         rows += _bound_rows(split, lower, upper)
     added = _add_to_model(core.model._replace(rows=rows), linear, name)
     assumptions = [say.UNLESS_A_DIFFERENCE] if option.is_direct else []
+    if checked:
+        assumptions.append(say.ONLY_IF_CHECKED)
     return AddedSplit(
         binaries=added[: core.selectors.binaries],
         intervals=[(float(low + shift), float(high + shift)) for low, high in core.parts.intervals],
@@ -128,6 +141,13 @@ def add_split(
         name=name,
         note=" ".join([*surprises, *assumptions]),
     )
+
+
+def _least_eps_in_doubles(split: Split, eps: float | None) -> float:
+    """`eps`, unless adding it to a breakpoint would change nothing."""
+    if eps is None:
+        raise InputError("checked=True needs eps, the gap that you mean")
+    return max(eps, *(ulp(a) for a in split.breakpoints))
 
 
 def _scale(split: Split, constant: float) -> float:
@@ -150,7 +170,7 @@ def _bound_rows(split: Split, lower: float | None, upper: float | None) -> tuple
     return tuple(rows)
 
 
-def _checked_eps(split: Split, eps: float | None) -> float | None:
+def _valid_eps(split: Split, eps: float | None) -> float | None:
     """An integer's gap is its step, which rules out no value that a smaller ε would keep."""
     if eps is None:
         return INTEGER_STEP if split.integer else None

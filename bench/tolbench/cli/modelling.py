@@ -1,4 +1,4 @@
-"""The commands for a modeller's own numbers and files: advise, audit and check."""
+"""The commands for a modeller's own numbers and files: advise, audit, check and solve."""
 
 import sys
 from collections.abc import Callable
@@ -195,4 +195,37 @@ def _judge(
     sys.exit(1 if fails else 0)
 
 
-COMMANDS = (advise, audit, check)
+@click.command()
+@click.argument("model")
+@click.option("--solver", metavar="NAME", help=f"The solver to use [{defaults.SOLVE_WITH}].")
+@options.params
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help=f"For all the solves together [{defaults.SOLVE_SECONDS:g}].",
+)
+@_strict
+@click.option("--prove", is_flag=True, help="Spend the rest of the time limit on a proof.")
+@click.option("--out", metavar="SOLUTION", help="Write the plan to this .sol or .csv file.")
+@options.as_json
+def solve(model: str, as_json: bool, **keywords: Any) -> None:
+    """Get an exactly feasible plan for an LP or MPS model, however small its ε.
+
+    Exits 1 if it ends with neither a plan nor a finding of infeasible or unbounded.
+    """
+    from tolbench.audit.wording.plan import plan_text
+    from tolbench.cli.terminal import print_json, progress_bar, say
+
+    with progress_bar("Solves", after_seconds=3) as progress:
+        plan = tolbench.solve_model(model, **keywords, progress=progress)
+    if as_json:
+        print_json(plan)
+    else:
+        say(plan_text(plan))
+    if plan.stopped_by == "interrupted":
+        raise KeyboardInterrupt
+    sys.exit(1 if plan.status == "unknown" else 0)
+
+
+COMMANDS = (advise, audit, check, solve)

@@ -7,6 +7,7 @@ from tolbench.formatting import figure, full, short, some
 from tolbench.runtime.releases import title_of
 
 UNLESS_A_DIFFERENCE = "It is safe unless a variable in it is a difference of large ones."
+ONLY_IF_CHECKED = "The gap need not be safe, so solve the model with tolbench.solve_model."
 STAGED_UNASKED = (
     "It uses the staged encoding, as the usual rows would need a wider gap. That adds a general "
     "integer, and other rows defeat its narrow gap more easily, so check the finished model with "
@@ -48,4 +49,5 @@ def _remedies(request: GapRequest, shortfall: Shortfall) -> list[str]:
     if not request.solver:
         remedies.append("naming your solver")
     remedies.append("tighter bounds and breakpoints nearer to 0")
+    remedies.append("or checked=True, for a model that solve_model will solve")
     return remedies
