@@ -20,6 +20,8 @@ class Setting:
     seed: int | None = None
     time_limit: float = 10.0
     native: Mapping[str, Mapping[str, Parameter]] = field(default_factory=dict)
+    checked: bool = False
+    """Whether a sweep checks each answer and cuts off the wrong ones. Adapters ignore it."""
 
     def shared_tolerance(self, parameter: str) -> float | None:
         """The value for a solver whose one `parameter` governs both rows and integrality."""

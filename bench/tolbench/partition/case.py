@@ -6,6 +6,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from tolbench.partition.core import Core, build_core
+from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.probes import probe_named
 from tolbench.partition.split import Split
 from tolbench_solvers import Model
@@ -52,6 +53,13 @@ def build(case: Case) -> CaseModel:
     rows = inner.rows + around.rows
     model = Model(variables, costs, rows, inner.indicators, (), offset)
     return CaseModel(case, core, model, _intended(split, target), parts.allowed(mpq(target)))
+
+
+def exact_model(built: CaseModel) -> Model[mpq]:
+    """With the encoding's numbers as they were before they were rounded to doubles."""
+    _, rows, indicators = ENCODINGS[built.case.encoding].encode(built.core.parts)
+    model = built.model.converted(mpq)
+    return model._replace(rows=(*rows, *model.rows[len(rows) :]), indicators=tuple(indicators))
 
 
 _intended = lru_cache(maxsize=64)(Split.intended)

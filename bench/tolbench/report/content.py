@@ -18,6 +18,7 @@ from tolbench.report.failures import (
 from tolbench.report.grids import (
     Grid,
     answer_grid,
+    checked_grid,
     effect_grid,
     model_grid,
     statistics_grid,
@@ -65,6 +66,7 @@ class Content:
     example: Finding | None
     answer: Grid | None
     surroundings: Grid | None
+    checked: Grid | None
     summary: list[str]
     above_bound: int
     findings: list[Finding]
@@ -81,7 +83,11 @@ def report_content(run: StoredRun) -> Content:
     frame, summary = _read_once(run)
     solvers = list(map(str, frame["solver"].unique()))
     above = int(frame["above_bound"].sum())
-    of_a_split_alone = [t for t in summary.thresholds if not t.surroundings]
+    checked = [name for name, setting in manifest.settings.items() if setting.checked]
+    # Those cases say little of a solver's tolerances, so they have a table of their own.
+    plain = _without(frame, frame["setting"].isin(checked))
+    thresholds = [t for t in summary.thresholds if plain is frame or t.setting not in checked]
+    of_a_split_alone = [t for t in thresholds if not t.surroundings]
     ladders: list[Threshold] = []
     compared: list[Profile] = []
     if manifest.hunt:
@@ -91,10 +97,11 @@ def report_content(run: StoredRun) -> Content:
         sentences = hunt_findings(manifest.hunt)
         grids = []
     else:
-        alone = _without_surroundings(frame)
+        # The others fail wherever their strength says, so they would only blur the rates.
+        alone = _without(plain, plain["surroundings"] != "")
         shared = shared_cases(alone)
         unshared = len(alone) - len(shared)
-        ladders = summary.thresholds
+        ladders = thresholds
         compared = profiles(of_a_split_alone)
         sentences = findings(
             statistics=[solver_statistics(solver, alone) for solver in solvers],
@@ -103,9 +110,9 @@ def report_content(run: StoredRun) -> Content:
             profiles=compared,
             by_seed=changed_by_seed(frame),
         )
-        grids = _sweep_grids(frame, shared, solvers)
+        grids = _sweep_grids(frame, plain, shared, solvers)
     answer = None if manifest.hunt else safe_gaps(of_a_split_alone, frame, manifest)
-    plots = _plots(run, solvers, shared=shared, thresholds=summary.thresholds, compared=compared)
+    plots = _plots(run, solvers, shared=shared, thresholds=thresholds, compared=compared)
     not_correct = frame[frame["verdict"] != Verdict.CORRECT]
     groups = distinct_failures(frame)
     shown = [finding_of(group, manifest) for group in groups[:_MOST_FINDINGS]]
@@ -117,6 +124,7 @@ def report_content(run: StoredRun) -> Content:
         example=clearest(groups, shown),
         answer=answer_grid(answer, solvers) if answer else None,
         surroundings=surroundings_grid(surrounded_gaps(ladders), solvers),
+        checked=checked_grid(frame, solvers, checked),
         summary=sentences,
         above_bound=above,
         findings=shown,
@@ -129,21 +137,20 @@ def report_content(run: StoredRun) -> Content:
     )
 
 
-def _without_surroundings(frame: pd.DataFrame) -> pd.DataFrame:
-    """The other cases fail wherever their strength says, so they would only blur the rates."""
-    is_alone = frame["surroundings"] == ""
-    return frame if is_alone.all() or not is_alone.any() else frame[is_alone]
+def _without(frame: pd.DataFrame, is_left_out: "pd.Series[bool]") -> pd.DataFrame:
+    """All of `frame` if nothing else would be left."""
+    return frame if is_left_out.all() or not is_left_out.any() else frame[~is_left_out]
 
 
 def _sweep_grids(
-    frame: pd.DataFrame, shared: pd.DataFrame, solvers: list[str]
+    frame: pd.DataFrame, plain: pd.DataFrame, shared: pd.DataFrame, solvers: list[str]
 ) -> list[Grid | None]:
     statistics = [solver_statistics(solver, shared) for solver in solvers]
     return [
         statistics_grid(frame, statistics) if solvers else None,
         model_grid(frame, solvers),
-        effect_grid(frame, solvers, "encoding", "hull"),
-        effect_grid(frame, solvers, "setting", "default"),
+        effect_grid(plain, solvers, "encoding", "hull"),
+        effect_grid(plain, solvers, "setting", "default"),
     ]
 
 

@@ -11,6 +11,7 @@ from tolbench.formatting import counted, listed, percent, share, short
 from tolbench.partition.probes import strength_of
 from tolbench.partition.safe_split import margin_on
 from tolbench.report.wording import largest_failing
+from tolbench.results.checked_effect import CheckedEffect, checked_effects
 from tolbench.results.files import CASES, THRESHOLDS
 from tolbench.results.frame import records_of
 from tolbench.results.safe_gaps import Gain, Gaps, SafeGaps, Surrounded, preferred
@@ -120,6 +121,38 @@ def effect_grid(frame: pd.DataFrame, solvers: list[str], axis: str, usual: str) 
         "absolute ε and δ. Compare within a cell; the cells cover different cases."
     )
     return Grid(f"Effect of each {axis}", note, rows)
+
+
+def checked_grid(frame: pd.DataFrame, solvers: list[str], checked: list[str]) -> Grid | None:
+    """`checked` names the settings that check each answer."""
+    ran = list(map(str, frame["setting"].unique()))
+    own = [name for name in ran if name in checked]
+    if not own:
+        return None
+    setting = preferred(own, "checked")
+    reference = preferred([name for name in ran if name not in checked] or [""], "default")
+    found = checked_effects(frame, setting, reference)
+
+    def row(label: str, cell: Callable[[CheckedEffect], Cell]) -> tuple[str, list[Cell]]:
+        return label, [cell(found[s]) if s in found else ("not run", "") for s in solvers]
+
+    def solves(effect: CheckedEffect) -> Cell:
+        if effect.mean_solves is None:
+            return "none", ""
+        return f"{effect.mean_solves:.1f}", f"at most {effect.most_solves}"
+
+    rows = [
+        row(f"Failures under {setting}", lambda effect: _rate_cell(*effect.failures)),
+        row("Mean solves for a case", solves),
+    ]
+    if reference:
+        label = f"Failures under {reference}, on the same cases"
+        rows.insert(0, row(label, lambda effect: _rate_cell(*effect.unchecked)))
+    note = (
+        f"Under {setting}, each answer is checked in exact arithmetic. A wrong one is cut off, and "
+        "the model is solved again. tolbench solve does the same for your own model."
+    )
+    return Grid("What checking each answer removes", note, rows)
 
 
 def model_grid(frame: pd.DataFrame, solvers: list[str]) -> Grid | None:

@@ -37,6 +37,8 @@ class RowMaker:
             setting.seed,
         )
         self._id_prefix = ascii((family, setting.name, *options, native))
+        if setting.checked:
+            self._id_prefix += " checked"
 
     def _case_id(self, inputs: str) -> str:
         # The letter stops a spreadsheet from taking the id for a number.

@@ -60,6 +60,7 @@ class Record(NamedTuple):
     equal: str = ""
     integer: int | None = None
     others: str = ""
+    solves: int | None = None
 
     @property
     def split(self) -> Split:

@@ -82,12 +82,8 @@ def solver_statistics(solver: str, shared: pd.DataFrame) -> SolverStatistics:
 
 def effects(frame: pd.DataFrame, axis: str, reference: str) -> dict[str, dict[str, Effect]]:
     """For each level of `axis` and each solver, paired with `reference` at the same absolute ε."""
-    other_columns = [name for name in _QUESTION if name != axis]
-    keys = _question_keys(frame, ["solver", *other_columns], 1.0)
-    base = frame[axis] == reference
-    reference_wrong = frame["wrong"][base].groupby(keys[base]).max()
     paired = pd.DataFrame({"level": frame[axis], "solver": frame["solver"], "own": frame["wrong"]})
-    paired["base"] = keys.map(reference_wrong.astype(float))
+    paired["base"] = paired_with(frame, axis, reference, "wrong")
     table: dict[str, dict[str, Effect]] = {
         str(level): {} for level in frame[axis].unique() if level
     }
@@ -97,6 +93,15 @@ def effects(frame: pd.DataFrame, axis: str, reference: str) -> dict[str, dict[st
             reference=Rate(int(rows["base"].sum()), len(rows)),
         )
     return table
+
+
+def paired_with(frame: pd.DataFrame, axis: str, reference: str, flag: str) -> "pd.Series[float]":
+    """For each case, the column `flag` of the same case under `reference`; NaN if none ran."""
+    other_columns = [name for name in _QUESTION if name != axis]
+    keys = _question_keys(frame, ["solver", *other_columns], 1.0)
+    base = frame[axis] == reference
+    flags: pd.Series[float] = keys.map(frame[flag][base].groupby(keys[base]).max().astype(float))
+    return flags
 
 
 def changed_by_seed(frame: pd.DataFrame) -> dict[str, Rate]:

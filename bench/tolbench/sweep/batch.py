@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tolbench.errors import InputError
-from tolbench.partition.case import Case, CaseModel, build
+from tolbench.partition.case import Case, CaseModel, build, exact_model
 from tolbench.results.case_rows import RowMaker, lost
 from tolbench.results.journal import Solved
 from tolbench.results.record import Record, records_text
 from tolbench.runtime.discovery import opened
 from tolbench.runtime.progress_file import BETWEEN_CASES, ProgressFile
 from tolbench.runtime.releases import adapter_of
+from tolbench.sweep.checked import solve_checked
 from tolbench.sweep.model_cases import ModelCase, judge_model_case
 from tolbench.verdicts import Verdict
 from tolbench.version import __version__
@@ -54,7 +55,10 @@ def solve_batch(batch: Batch, faults: Mapping[int, Fault], progress_path: Path) 
                 continue
             progress.position = position
             try:
-                if isinstance(item, CaseModel):
+                if isinstance(item, CaseModel) and batch.setting.checked:
+                    result, solves = solve_checked(solver, exact_model(item), strict=True)
+                    answers.append(rows.for_case(item, result)._replace(solves=solves))
+                elif isinstance(item, CaseModel):
                     answers.append((item, solver.solve(item.model)))
                 else:
                     answers.append(judge_model_case(_unanswered(rows, item), item, solver))

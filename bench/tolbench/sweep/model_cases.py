@@ -2,6 +2,7 @@
 
 import glob
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
@@ -20,9 +21,10 @@ from tolbench.output.files import write_atomically
 from tolbench.results.files import MODELS
 from tolbench.results.record import Record
 from tolbench.runtime.pool import InProcess
-from tolbench.runtime.solve import answer_from
+from tolbench.runtime.solve import Answer, answer_from
+from tolbench.sweep.checked import solve_checked
 from tolbench.verdicts import Cause, Verdict
-from tolbench_solvers import Model, Solver, Status
+from tolbench_solvers import Model, Solver, Status, Unsupported
 from tolbench_solvers.formats.notes import ReadingNotes
 
 EXACT_SECONDS = 10.0
@@ -86,13 +88,20 @@ def store_models(cases: Iterable[ModelCase], folder: Path) -> None:
 
 def judge_model_case(record: Record, case: ModelCase, solver: Solver) -> Record:
     checker = Checker(parse_model(case.text, case.name), InProcess(), EXACT_SECONDS)
-    own = answer_from(solver, checker.model.as_doubles())
+    if solver.setting.checked:
+        result, solves = solve_checked(solver, checker.model, strict=False)
+        own = Answer(solver.name, solver.setting, solver.tolerances(), result)
+        record = record._replace(solves=solves)
+    else:
+        own = answer_from(solver, checker.model.as_doubles())
     (judged,), reference = checker.judge([own])
     if not reference.is_decided:
         # Without a proof, a second opinion is the only way to meet a better solution.
         flipped = replace(solver.setting, presolve=not solver.setting.presolve)
-        second = checker.solve(solver.name, flipped, own.tolerances)
-        (judged, _), reference = checker.judge([own, second], reference, prove=False)
+        # Under `checked`, the solver may have answered a model that it cannot take as it is.
+        with suppress(Unsupported):
+            second = checker.solve(solver.name, flipped, own.tolerances)
+            (judged, _), reference = checker.judge([own, second], reference, prove=False)
     return with_answer(record, checker.model, judged, reference)
 
 

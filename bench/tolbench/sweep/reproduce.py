@@ -12,7 +12,7 @@ from tolbench.results.wording import explain
 from tolbench.runtime.discovery import find_solvers
 from tolbench.runtime.pool import Pool
 from tolbench.sweep.rerun import has_recurred, rerun_case, rerun_model
-from tolbench.sweep.wording.reproduction import recurrence
+from tolbench.sweep.wording.reproduction import ONE_PLAIN_SOLVE, recurrence
 from tolbench_solvers import Unsupported
 
 
@@ -65,6 +65,8 @@ def reproduce_record(run: StoredRun, record: Record, target: Path) -> Reproducti
         except Unsupported as reason:
             raise InputError(f"case {record.case_id} cannot run here: {reason}") from None
         summary = recurrence(record, rerun.fresh, info.version)
+        if setting.checked:
+            summary = f"{ONE_PLAIN_SOLVE} {summary}"
         reproducer = Reproducer(
             solver=info.name,
             version=info.version,

@@ -196,6 +196,10 @@ def _fingerprint(manifest: Manifest) -> str:
     identity = manifest.model_dump(
         include={"tolbench_version", "suite", "settings", "solvers", "models"}
     )
+    for setting in identity["settings"].values():
+        # A run that was stored before this field existed can still be resumed.
+        if not setting["checked"]:
+            del setting["checked"]
     # Batches are numbered in the solvers' order, so the order is part of the identity.
     text = json.dumps([identity, list(manifest.solvers), BATCH_SIZE], sort_keys=True)
     return sha256(text.encode()).hexdigest()[:32]

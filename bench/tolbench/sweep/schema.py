@@ -155,6 +155,7 @@ class SettingTable(Table):
     feas_tol: Annotated[Positive, Field(lt=0.5)] | None = None
     int_tol: Annotated[float, Field(ge=0, lt=0.5)] | None = None
     careful: bool = False
+    checked: bool = False
     seed: Annotated[int, Field(ge=0)] | None = None
     time_limit: Annotated[Positive, Field(le=1e9)] = 10.0
     native: dict[_AdapterName, dict[str, Annotated[Any, AfterValidator(_scalar)]]] = {}

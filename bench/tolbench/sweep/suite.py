@@ -16,6 +16,7 @@ from tolbench.iterables import distinct
 from tolbench.partition.split import Split
 from tolbench.partition.targets import spot
 from tolbench.results.seeds import seeded_name
+from tolbench.sweep.checked import CHECKED
 from tolbench.sweep.model_cases import ModelCase, collect_models
 from tolbench.sweep.schema import (
     DELTA_KEYS,
@@ -195,6 +196,8 @@ def _setting_catalogue(tables: Iterable[BlockTable]) -> dict[str, Setting]:
         for entry in table.settings or ():
             if isinstance(entry, SettingTable):
                 _register(catalogue, Setting(**entry.model_dump()))
+    # A suite that was written before this setting existed may have its own of the same name.
+    catalogue.setdefault(CHECKED.name, CHECKED)
     return catalogue
 
 

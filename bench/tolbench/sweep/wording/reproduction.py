@@ -5,6 +5,8 @@ from tolbench.runtime.releases import family
 from tolbench.sweep.rerun import has_recurred
 from tolbench.verdicts import Verdict
 
+ONE_PLAIN_SOLVE = "The sweep checked and cut off this case's answers, but this is one plain solve."
+
 
 def recurrence(recorded: Record, fresh: Record, version: str) -> str:
     what = "answer" if recorded.verdict == Verdict.CORRECT else "failure"
