@@ -60,6 +60,15 @@ def test_which_flips_are_chance(run, tmp_path, *, known, new, is_chance, file):
     assert (better.fixed.cases, better.real_fixes.cases) == (1, int(not is_chance))
 
 
+@pytest.mark.parametrize(("eps", "is_chance"), [(1e-4, True), (1.0, False)])
+def test_with_surroundings_any_flip_below_the_safe_eps_is_chance(tmp_path, eps, is_chance):
+    write(tmp_path / "m.lp", "Min\n x\nst\n c: x >= 1\nEnd")
+    suite = write(tmp_path / "s.toml", SUITE.replace("pinned", "gated"))
+    run = run_sweep(suite, tmp_path / "run", solvers=["highs"], report=False).folder
+    old, new = with_wrong(run, tmp_path / "old"), with_wrong(run, tmp_path / "new", (eps, "C1"))
+    assert compare_runs(old, new).regressed != is_chance
+
+
 def test_the_summary_has_regressions_then_fixes_then_one_line_for_chance(run, tmp_path):
     old = with_wrong(run, tmp_path / "old", (1e-5, "C1"), (1e-7, "C1"), "m.lp")
     new = with_wrong(run, tmp_path / "new", (1e-5, "C1"), (1e-6, "C1"), (1.0, "C1"))

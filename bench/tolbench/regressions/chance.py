@@ -3,6 +3,8 @@
 docs/regressions.md has the measurement behind the rule, and `make chance` repeats it.
 """
 
+from math import inf
+
 import pandas as pd
 
 from tolbench.results.frame import GROUP, records_of, row_hashes
@@ -13,9 +15,13 @@ from tolbench_solvers import Tolerances
 
 
 def failing_zone(cases: pd.DataFrame) -> "pd.Series[float]":
-    """For each case, the widest gap at which a case like it got a wrong answer."""
+    """For each case, the widest gap at which a case like it got a wrong answer.
+
+    With surroundings, a seed moves that gap anywhere below the safe ε, so it sets no limit.
+    """
     alike = row_hashes(cases[[*GROUP, "tests_delta", "in_strip"]])
-    return cases["margin"].where(cases["wrong"]).groupby(alike).transform("max")
+    widest = cases["margin"].where(cases["wrong"]).groupby(alike).transform("max")
+    return widest.where(cases["surroundings"] == "", inf)
 
 
 def by_chance(
