@@ -24,7 +24,7 @@ ONLY := $(addprefix --solver ,$(SOLVERS))
 # Without cached bytecode, every worker process would compile tolbench anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench quick test test-pulp4 lint perf safety in-models staging fuzz agreement solve-agreement solve-speed trust nightly chance model-hunts add-find releases reference public baseline latest-solvers constraints
+.PHONY: bench quick test test-pulp4 lint perf safety in-models staging fuzz agreement solve-agreement solve-speed checked trust nightly chance model-hunts add-find releases reference public baseline latest-solvers constraints
 
 bench: $(VENV)/.installed
 	$(TOLBENCH) sweep default --out results --archive $(addprefix --keep ,$(KEEP)) $(ONLY)
@@ -77,6 +77,9 @@ solve-agreement: $(VENV)/.installed
 
 solve-speed: $(VENV)/.installed
 	$(BIN)/python bench/studies/solve_speed.py
+
+checked: $(VENV)/.installed
+	$(TOLBENCH) sweep bench/studies/checked.toml --out results/checked --overwrite $(ONLY)
 
 trust: $(VENV)/.dev
 	$(BIN)/python bench/studies/audit_trust.py $(ONLY)
