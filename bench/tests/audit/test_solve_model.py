@@ -89,8 +89,10 @@ def test_an_optimum_that_only_the_solver_vouches_for_is_not_called_proven(tmp_pa
 
 def test_an_unbounded_model_has_no_plan(tmp_path):
     text = "Max\n x + y\nst\n x - y >= 1\nGeneral\n y\nEnd\n"
-    plan = tolbench.solve_model(write(tmp_path / "m.lp", text))
+    plan = tolbench.solve_model(write(tmp_path / "m.lp", text), out=tmp_path / "plan.sol")
     assert (plan.status, plan.objective, plan.values) == ("unbounded", None, {})
+    assert plan.solution_file is None
+    assert "nothing was written" in plan.notes[-1]
 
 
 def test_rounded_data_gives_a_plan_with_a_note_unless_strict():

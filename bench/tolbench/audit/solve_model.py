@@ -21,7 +21,7 @@ from tolbench.audit.user_settings import audit_settings, left_out_parameters
 from tolbench.audit.wording.answers import explain_run
 from tolbench.audit.wording.assumptions import audit_assumptions
 from tolbench.audit.wording.notes import reading_notes
-from tolbench.audit.wording.plan import plan_notes
+from tolbench.audit.wording.plan import nothing_written, plan_notes
 from tolbench.errors import InputError
 from tolbench.exact.exact_scip import find_exact_scip
 from tolbench.exact.rationals import as_double
@@ -97,6 +97,9 @@ def solve_model(
     if out is not None and is_written:
         solution_file.write_completed(given.model, best, Path(out))
     remarks = [*reading_notes(given.notes), *audit_assumptions(given, left_out_parameters(own))]
+    notes = [*plan_notes(given.model, info, solved), *(remark.message for remark in remarks)]
+    if out is not None and not is_written:
+        notes.append(nothing_written(out))
     point = best.point if best.objective is not None else None
     return Plan(
         file=given.source,
@@ -115,7 +118,7 @@ def solve_model(
         stopped_by=_stopped_by(solved),
         first_verdict=solved.first.judgement.verdict if solved.first else None,
         first_explanation=explain_run(given.model, solved.first, best) if solved.first else "",
-        notes=[*plan_notes(given.model, info, solved), *(remark.message for remark in remarks)],
+        notes=notes,
         solution_file=str(out) if is_written else None,
     )
 

@@ -85,6 +85,10 @@ def _value_lines(plan: PlanFields) -> Iterator[str]:
         yield "The other variables are 0." if nonzero else "Every variable is 0."
 
 
+def nothing_written(out: object) -> str:
+    return f"There is no plan, so nothing was written to {out}."
+
+
 def plan_notes(model: Model[mpq], info: SolverInfo, solved: Solved) -> Iterator[str]:
     solver = title_of(info.name)
     if solved.best.is_rounded:
