@@ -5,13 +5,10 @@ right only if every run reports the repaired model's exact optimum.
 """
 
 import argparse
-import os
 import tempfile
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from math import isclose
-from multiprocessing import get_context
 from pathlib import Path
 
 import tolbench
@@ -23,6 +20,7 @@ from tolbench.exact.engine import solve_exactly
 from tolbench.runtime.discovery import inspect_solver
 from tolbench.runtime.pool import InProcess
 from tolbench_solvers import SETTINGS
+from workers import quiet_pool
 
 
 def gurobi(path, presolve):
@@ -103,10 +101,6 @@ def witnessed(path, solvers):
     )
 
 
-def silence():
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--solver", action="append", choices=READERS)
@@ -117,7 +111,7 @@ def main():
     task = partial(examine, solvers=options.solver or list(READERS))
     with (
         tempfile.TemporaryDirectory() as home,
-        ProcessPoolExecutor(2, get_context("spawn"), silence) as pool,
+        quiet_pool() as pool,
     ):
         for fragile, count in ((False, options.healthy), (True, options.fragile)):
             paths = [

@@ -8,14 +8,11 @@ the exact engine would have it.
 import argparse
 import sys
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from math import isclose
-from multiprocessing import get_context
 
 from gmpy2 import mpq
 
-from audit_trust import silence
 from random_models import small_mip
 from split_families import FAMILIES, build
 from tolbench.audit.checker import Checker
@@ -29,6 +26,7 @@ from tolbench.inputs.given import given_model
 from tolbench.runtime.discovery import inspect_solver
 from tolbench.runtime.pool import InProcess
 from tolbench_solvers import SETTINGS
+from workers import quiet_pool
 
 SECONDS = 10.0
 
@@ -98,7 +96,7 @@ def main():
     options = parser.parse_args()
     task = partial(examine, solvers=options.solver or ["highs", "scip"], scip=find_exact_scip())
     counts, seeds = Counter(), {}
-    with ProcessPoolExecutor(2, get_context("spawn"), silence) as pool:
+    with quiet_pool() as pool:
         for seed, found in enumerate(pool.map(task, range(options.models))):
             counts.update(found)
             for name in found:

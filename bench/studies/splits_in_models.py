@@ -9,17 +9,16 @@ import argparse
 import sys
 import tempfile
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from itertools import product
-from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 
 import tolbench
-from audit_trust import silence, solves_right
+from audit_trust import solves_right
 from split_families import FAMILIES, build
 from tolbench.audit.parameters import documented_for
 from tolbench.audit.splits.gaps import find_gaps
+from workers import quiet_pool
 
 SOLVERS = ["highs", "scip"]
 MOST_ROUNDS = 8
@@ -115,7 +114,7 @@ def main():
     counts, factors, failed = Counter(), [], False
     with (
         tempfile.TemporaryDirectory() as home,
-        ProcessPoolExecutor(2, get_context("spawn"), silence) as pool,
+        quiet_pool() as pool,
     ):
         folder = Path(options.keep or home)
         futures = [pool.submit(examine, *model, options.splits, folder) for model in models]

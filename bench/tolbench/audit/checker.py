@@ -139,7 +139,7 @@ class Checker:
             for assignment, answer in zip(assignments, answers, strict=True)
             if assignment is not None
         }
-        completions = self.each(self._complete, list(values_of.values()))
+        completions = self.each(self.complete, list(values_of.values()))
         completion_of = dict(zip(values_of, completions, strict=True))
         reference = self._reference(completions, known, prove)
         standard = self.standard(reference)
@@ -161,7 +161,7 @@ class Checker:
         pairs = zip(self.model.variables, result.values, strict=True)
         return tuple([round(value) for variable, value in pairs if variable.kind in INTEGRAL_KINDS])
 
-    def _complete(self, values: Sequence[float] | None) -> ExactResult:
+    def complete(self, values: Sequence[float] | None) -> ExactResult:
         return self.exactly(UNKNOWN, complete_assignment, values, self.seconds)
 
     def _reference(

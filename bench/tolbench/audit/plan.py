@@ -11,6 +11,7 @@ class Plan(PlanFields):
     """An exactly feasible solution, or the reason that there is none."""
 
     def __str__(self) -> str:
+        # The imports wait until they are needed, since rich is slow to load.
         from tolbench.audit.wording.plan import plan_text
         from tolbench.audit.wording.remarks import with_keywords
 

@@ -1,6 +1,6 @@
 """A number that a program printed is uncertain in its last places; a short one is exact."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 from math import inf
 
@@ -45,11 +45,16 @@ def row_uncertainty(row: Row[mpq], point: Sequence[mpq]) -> mpq:
     return sum([uncertainty(a) * abs(point[j]) for j, a in terms if point[j]], sides)
 
 
-def nearby_model(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
-    """The data moved within their uncertainty in favour of `point`, and against any ray."""
+def nearby_model(
+    model: Model[mpq], point: Sequence[mpq], exact_rows: Collection[int] = ()
+) -> Model[mpq]:
+    """The data moved within their uncertainty in favour of `point`, and against any ray.
 
-    def widened(row: Row[mpq]) -> Row[mpq]:
-        by = row_uncertainty(row, point)
+    `exact_rows` are places in `all_rows`. Those rows stay as they are written.
+    """
+
+    def widened(place: int, row: Row[mpq]) -> Row[mpq]:
+        by = ZERO if place in exact_rows else row_uncertainty(row, point)
         return row._replace(lower=moved(row.lower, -by), upper=moved(row.upper, by)) if by else row
 
     def cost(variable: Variable[mpq], written: mpq) -> mpq:
@@ -67,8 +72,11 @@ def nearby_model(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
             for v in model.variables
         ),
         costs=tuple(map(cost, model.variables, model.costs)),
-        rows=tuple(map(widened, model.rows)),
-        indicators=tuple(i._replace(row=widened(i.row)) for i in model.indicators),
+        rows=tuple(widened(place, row) for place, row in enumerate(model.rows)),
+        indicators=tuple(
+            indicator._replace(row=widened(place, indicator.row))
+            for place, indicator in enumerate(model.indicators, len(model.rows))
+        ),
     )
 
 

@@ -21,7 +21,7 @@ from tolbench.audit.user_settings import audit_settings, left_out_parameters
 from tolbench.audit.wording.answers import explain_run
 from tolbench.audit.wording.assumptions import audit_assumptions
 from tolbench.audit.wording.notes import reading_notes
-from tolbench.audit.wording.plan import nothing_written, plan_notes
+from tolbench.audit.wording.plan_notes import nothing_written, plan_notes
 from tolbench.errors import InputError
 from tolbench.exact.exact_scip import find_exact_scip
 from tolbench.exact.rationals import as_double

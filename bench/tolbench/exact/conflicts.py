@@ -14,8 +14,9 @@ from gmpy2 import mpq
 
 from tolbench.exact.certificate import Lp, dot
 from tolbench.exact.deadline import OutOfTime
+from tolbench.exact.folding import without_fixed_columns
 from tolbench.exact.lp import elastic
-from tolbench.exact.rationals import ONE, ZERO, moved
+from tolbench.exact.rationals import ONE, ZERO
 from tolbench.exact.refinement import optimise
 from tolbench_solvers import Row
 
@@ -39,19 +40,10 @@ class _Search:
     def __init__(self, lp: Lp, deadline: float) -> None:
         self._lp = lp
         self._deadline = deadline
-        self._rows = {i: self._without_fixed_columns(row) for i, row in enumerate(lp.rows)}
-
-    def _without_fixed_columns(self, row: Row[mpq]) -> Row[mpq]:
-        lower, upper = self._lp.lower, self._lp.upper
-        free = {}
-        constant = ZERO
-        for j, a in zip(row.columns, row.coefficients, strict=True):
-            if lower[j] == upper[j]:
-                constant += a * mpq(lower[j])
-            elif a:
-                free[j] = a
-        sides = moved(row.lower, -constant), moved(row.upper, -constant)
-        return Row("", tuple(free), tuple(free.values()), *sides)
+        is_fixed = [low == high for low, high in zip(lp.lower, lp.upper, strict=True)]
+        self._rows = {
+            i: without_fixed_columns(row, is_fixed, lp.lower) for i, row in enumerate(lp.rows)
+        }
 
     def conflicts(self) -> Iterator[Multipliers]:
         for i, row in list(self._rows.items()):

@@ -59,7 +59,7 @@ def solve_exactly(
     result = None
     if seconds > 0:
         with suppress(OutOfTime, OverflowError):
-            if _is_lp(model):
+            if is_lp(model):
                 result = _solve_lp(model, deadline)
             else:
                 result = _solve_mip(model, deadline, start, use_z3)
@@ -75,7 +75,7 @@ def prove_optimum(
     model: Model[mpq], seconds: float, start: Point | None, scip: ExactScip | None
 ) -> ExactResult:
     """`solve_exactly`, but exact SCIP gets `seconds` too for a MIP that we do not close at once."""
-    if scip is None or _is_lp(model) or not can_read(model):
+    if scip is None or is_lp(model) or not can_read(model):
         return solve_exactly(model, seconds, start)
     own = solve_exactly(model, _SHARE_BEFORE_SCIP * seconds, start)
     if own.is_decided:
@@ -131,7 +131,7 @@ def shadow_prices(lp_model: Model[mpq], seconds: float) -> Prices | None:
     return None
 
 
-def _is_lp(model: Model[mpq]) -> bool:
+def is_lp(model: Model[mpq]) -> bool:
     return not model.features() and all(v.kind is Kind.CONTINUOUS for v in model.variables)
 
 

@@ -66,19 +66,9 @@ class Folded:
         """`row` without its fixed columns; None once it has become a bound or a constant."""
         if self.conflict is not None:
             return None
-        _, columns, coefficients, lower, upper = row
-        fixed = self._fixed
-        if any(map(fixed.__getitem__, columns)) or not all(coefficients):
-            terms = {}
-            constant = ZERO
-            for j, a in zip(columns, coefficients, strict=True):
-                if fixed[j]:
-                    constant += a * mpq(self._lower[j])
-                elif a:
-                    terms[j] = a
-            lower = moved(lower, -constant)
-            upper = moved(upper, -constant)
-            row = Row("", tuple(terms), tuple(terms.values()), lower, upper)
+        if any(map(self._fixed.__getitem__, row.columns)) or not all(row.coefficients):
+            row = without_fixed_columns(row, self._fixed, self._lower)
+        lower, upper = row.lower, row.upper
         if lower > upper:
             self._record_conflict(index, ZERO)
         elif len(row.columns) > 1:
@@ -147,3 +137,19 @@ def _divided(side: Bound, a: mpq) -> Bound:
     if abs(side) != inf:
         return mpq(side) / a
     return inf if (side > 0) == (a > 0) else -inf
+
+
+def without_fixed_columns(
+    row: Row[mpq], is_fixed: Sequence[bool], values: Sequence[Bound]
+) -> Row[mpq]:
+    """Each fixed column's term, at its place in `values`, is moved into the sides."""
+    terms = {}
+    constant = ZERO
+    for j, a in zip(row.columns, row.coefficients, strict=True):
+        if is_fixed[j]:
+            constant += a * mpq(values[j])
+        elif a:
+            terms[j] = a
+    lower = moved(row.lower, -constant)
+    upper = moved(row.upper, -constant)
+    return Row("", tuple(terms), tuple(terms.values()), lower, upper)

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from tolbench.exact.rationals import ZERO
 from tolbench.exact.residuals import NO_TOLERANCE, objective_value, residuals, sos_windows
-from tolbench_solvers import Kind, Model, Row, Variable
+from tolbench_solvers import Kind, Model, Row, Sos, Variable
 from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS, N
 
 Point = tuple[mpq, ...]
@@ -80,6 +80,11 @@ def objective_row(model: Model[mpq], objective: mpq) -> Row[mpq]:
     return row._replace(lower=side) if model.maximize else row._replace(upper=side)
 
 
+def at_least_as_good(model: Model[mpq], objective: mpq) -> Model[mpq]:
+    """The model without its solutions that are worse than `objective`."""
+    return model._replace(rows=(*model.rows, objective_row(model, objective)))
+
+
 def common_step(model: Model[mpq], terms: dict[int, mpq]) -> mpq | None:
     """The spacing of the values that `terms` can sum to; None unless all are integers."""
     weights = [weight for weight in terms.values() if weight]
@@ -97,24 +102,31 @@ def settle_either_ors(model: Model[mpq], point: Sequence[mpq]) -> Model[mpq]:
         if variable.kind in SEMI_KINDS:
             variables[j] = _settled_semi(variable, point[j])
     for sos in model.sos:
-        window = max(
-            sos_windows(sos), key=lambda members: sum([abs(point[j]) for j in members], ZERO)
-        )
-        for j in set(sos.columns).difference(window):
+        for j in set(sos.columns).difference(nearest_window(sos, point)):
             name, lower, upper, kind = variables[j]
             variables[j] = Variable(name, max(lower, ZERO), min(upper, ZERO), kind)
     return model._replace(variables=tuple(variables), sos=())
 
 
+def nearest_window(sos: Sos[mpq], point: Sequence[mpq]) -> Sequence[int]:
+    """Of the sets of members that may be nonzero together, the one that holds most of `point`."""
+    return max(sos_windows(sos), key=lambda members: sum([abs(point[j]) for j in members], ZERO))
+
+
+def is_switched_on(semi: Variable[mpq], value: mpq) -> bool:
+    """Whether `value` is at least as near to the bounds as to 0."""
+    if semi.lower > semi.upper:
+        return False
+    nearest = mpq(max(semi.lower, min(semi.upper, value)))
+    return abs(nearest - value) <= abs(value)
+
+
 def _settled_semi(variable: Variable[mpq], value: mpq) -> Variable[mpq]:
-    """A plain variable within the bounds, unless `value` is nearer to 0 than to them."""
     name, lower, upper, kind = variable
-    if lower <= upper:
-        nearest = mpq(max(lower, min(upper, value)))
-        if abs(nearest - value) <= abs(value):
-            plain = Kind.INTEGER if kind is Kind.SEMIINTEGER else Kind.CONTINUOUS
-            return Variable(name, lower, upper, plain)
-    return Variable(name, ZERO, ZERO)
+    if not is_switched_on(variable, value):
+        return Variable(name, ZERO, ZERO)
+    plain = Kind.INTEGER if kind is Kind.SEMIINTEGER else Kind.CONTINUOUS
+    return Variable(name, lower, upper, plain)
 
 
 def nonzeros(model: Model[Any]) -> int:

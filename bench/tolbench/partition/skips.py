@@ -47,6 +47,7 @@ def position(
 
 
 def probe_skip(probe: str, target: Target, gap: float) -> Skip | None:
-    if not probe_named(probe).forces and target.in_strip:
+    kind = probe_named(probe)
+    if not kind.forces and target.in_strip:
         return Skip.CANNOT_HOLD
-    return Skip.GAP_TOO_SMALL if gap < probe_named(probe).smallest_gap else None
+    return Skip.GAP_TOO_SMALL if gap < kind.smallest_gap else None

@@ -14,7 +14,7 @@ from tolbench.report.wording import largest_failing
 from tolbench.results.checked_effect import CheckedEffect, checked_effects
 from tolbench.results.files import CASES, THRESHOLDS
 from tolbench.results.frame import records_of
-from tolbench.results.safe_gaps import Gain, Gaps, SafeGaps, Surrounded, preferred
+from tolbench.results.safe_gaps import Band, Gain, Gaps, SafeGaps, Surrounded, preferred
 from tolbench.results.seeds import unseeded_name
 from tolbench.results.solver_statistics import Effect, SolverStatistics, effects
 from tolbench.verdicts import Verdict
@@ -203,14 +203,17 @@ def surroundings_grid(surrounded: list[Surrounded], solvers: list[str]) -> Grid 
         "The safe ε, above the largest that failed, once other rows hold x and leak. It is for the "
         "narrowest domain that ran with surroundings."
     )
-    if any(
-        gaps.is_measured and gaps.safe < inf for s in surrounded for gaps in s.band.gaps.values()
-    ):
+    if _has_a_measured_gap([row.band for row in surrounded]):
         note += _MEASURED
     if len(surrounded) > len(rows):
         note += f" The first {len(rows)} rows of {len(surrounded):,} are shown."
     note += f" {THRESHOLDS} has every domain, and tolbench audit answers for your own model."
     return Grid("Which ε to use inside a model", note, rows)
+
+
+def _has_a_measured_gap(bands: list[Band]) -> bool:
+    all_gaps = [gaps for band in bands for gaps in band.gaps.values()]
+    return any(gaps.is_measured and gaps.safe < inf for gaps in all_gaps)
 
 
 def _gaps_cell(gaps: Gaps | None) -> Cell:
@@ -246,8 +249,7 @@ def _answer_note(answer: SafeGaps, solvers: list[str]) -> str:
         note += " CBC gets a margin, since it can fail above that bound with staged."
     if any(band.domains > 1 for band in answer.bands):
         note += " Like domains share a row, which shows their worst."
-    all_gaps = [gaps for band in answer.bands for gaps in band.gaps.values()]
-    if any(gaps.is_measured and gaps.safe < inf for gaps in all_gaps):
+    if _has_a_measured_gap(answer.bands):
         note += _MEASURED
     if answer.gains:
         note += " The last row is how many times smaller the safe ε gets, as a geometric mean."

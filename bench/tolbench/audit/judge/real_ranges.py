@@ -20,9 +20,10 @@ def real_ranges(model: Model[mpq], point: Point, noise: float) -> list[float]:
     sides = relaxed.sides(relaxed.root)
     # Without rounding, so that a branch which is ruled out does not shrink its variables to 0.
     box = SafeBounds(matrix).tightened(relaxed.root, sides, np.zeros_like(relaxed.integral))
-    sizes = np.where(relaxed.integral, 0.0, np.abs(doubles(point)))
+    values = doubles(point)
+    sizes = np.where(relaxed.integral, 0.0, np.abs(values))
     # The largest continuous value in each row, and then in any row of each variable.
-    by_row = _counted_amounts(relaxed, sides, doubles(point))
+    by_row = _counted_amounts(relaxed, sides, values)
     np.maximum.at(by_row, matrix.rows, sizes[matrix.columns])
     around = sizes.copy()
     np.maximum.at(around, matrix.columns, by_row[matrix.rows])

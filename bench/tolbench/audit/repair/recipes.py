@@ -14,7 +14,7 @@ from tolbench.audit.splits.choices import ranges_by_cases
 from tolbench.audit.splits.gaps import find_gaps
 from tolbench.audit.splits.safe_widths import raised_by_answers
 from tolbench.audit.thresholds import LARGEST_SCALED_NUMBER, SCALING_MARGIN
-from tolbench.exact.points import all_rows, objective_row
+from tolbench.exact.points import all_rows, at_least_as_good
 from tolbench.exact.ranges import declared_ranges, implied_ranges
 from tolbench.exact.rationals import ONE
 from tolbench.exact.residuals import Requirement
@@ -72,7 +72,7 @@ def make_repair(model: Model[mpq], recipe: Recipe, evidence: Evidence) -> Repair
 
     best = evidence.reference.objective
     if recipe in (Recipe.OPTIMAL_BOUNDS, Recipe.OPTIMAL_BOUNDS_AND_WIDER_GAPS) and best is not None:
-        as_good = model._replace(rows=(*model.rows, objective_row(model, best)))
+        as_good = at_least_as_good(model, best)
         repair = smaller_ms(repair, implied_ranges(as_good), Scope.THE_OPTIMA, suspects)
     if recipe is Recipe.STAGED_AND_WIDER_GAPS:
         repair = _staged_outside_the_splits(repair, evidence, fraction)

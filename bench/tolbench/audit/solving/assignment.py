@@ -11,7 +11,7 @@ from tolbench.audit.rounded_data import nearby_model
 from tolbench.audit.solving.cuts import Cut, WeightedRow, cuts_from
 from tolbench.exact.certificate import Infeasible, Lp, Optimal, Unbounded, dot
 from tolbench.exact.deadline import OutOfTime
-from tolbench.exact.points import Point, all_rows
+from tolbench.exact.points import Point
 from tolbench.exact.residuals import objective_value
 from tolbench.exact.result import UNKNOWN, ExactResult, ExactStatus
 from tolbench_solvers import Indicator, Model, Row
@@ -39,15 +39,7 @@ def check_within_rounding(
     model: Model[mpq], point: Point, best: mpq | None, seconds: float, exact_rows: Collection[int]
 ) -> Checked:
     """The same with rounded numbers moved in favour of `point`, except in `exact_rows`."""
-    nearby = nearby_model(model, point)
-    pairs = enumerate(zip(all_rows(model), all_rows(nearby), strict=True))
-    rows = [written if place in exact_rows else moved for place, (written, moved) in pairs]
-    guarded = zip(model.indicators, rows[len(model.rows) :], strict=True)
-    nearby = nearby._replace(
-        costs=model.costs,
-        rows=tuple(rows[: len(model.rows)]),
-        indicators=tuple(indicator._replace(row=row) for indicator, row in guarded),
-    )
+    nearby = nearby_model(model, point, exact_rows)._replace(costs=model.costs)
     return check_assignment(nearby, point, best, seconds)
 
 

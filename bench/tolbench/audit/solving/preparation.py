@@ -6,7 +6,7 @@ from tolbench.audit.findings import Repair, Scope
 from tolbench.audit.repair.big_m import Suspects, smaller_ms
 from tolbench.audit.splits.gaps import gaps_as_written
 from tolbench.audit.thresholds import GAP_WITHIN_ROUNDING
-from tolbench.exact.points import objective_row
+from tolbench.exact.points import at_least_as_good
 from tolbench.exact.ranges import implied_ranges
 from tolbench.exact.rationals import ONE
 from tolbench_solvers import Model
@@ -14,7 +14,7 @@ from tolbench_solvers import Model
 
 def with_smaller_ms(model: Model[mpq], best: mpq, fraction: float) -> Model[mpq]:
     """It has the same columns, and keeps every solution that is as good as `best`."""
-    as_good = model._replace(rows=(*model.rows, objective_row(model, best)))
+    as_good = at_least_as_good(model, best)
     suspects = Suspects((), mpq(fraction))
     return smaller_ms(Repair(model), implied_ranges(as_good), Scope.THE_OPTIMA, suspects).model
 

@@ -11,11 +11,11 @@ from tolbench.audit.judge.objectives import is_better
 from tolbench.audit.judge.standard import Standard
 from tolbench.audit.judge.verdict import judge_answer
 from tolbench.audit.solving.loop import Best, CutLoop, Ending, Engine, State
-from tolbench.audit.time_limit import MOST_TO_PROVE, usual_seconds
-from tolbench.exact.engine import complete_assignment
+from tolbench.audit.time_limit import MOST_TO_PROVE
+from tolbench.exact.engine import is_lp
 from tolbench.exact.exact_scip import can_read
 from tolbench.exact.points import is_point, nonzeros
-from tolbench.exact.result import UNKNOWN, ExactStatus
+from tolbench.exact.result import ExactStatus
 from tolbench.runtime.discovery import SolverInfo
 from tolbench.runtime.solve import Answer, solve_in_worker
 from tolbench_solvers import Feature, Model, Setting
@@ -82,8 +82,7 @@ def _with_proof(checker: Checker, solved: Solved, seconds_left: float, *, prove:
     # The exact engine knows only the numbers as written.
     if found.is_decided or solved.best.is_rounded:
         return solved
-    has_choices = any(v.kind in INTEGRAL_KINDS for v in checker.model.variables)
-    if found.objective is not None and not has_choices and not checker.model.features():
+    if found.objective is not None and is_lp(checker.model):
         # The exact LP was the whole model.
         optimal = found._replace(status=ExactStatus.OPTIMAL, bound=found.objective)
         return solved._replace(best=Best(optimal))
@@ -100,7 +99,7 @@ def _with_proof(checker: Checker, solved: Solved, seconds_left: float, *, prove:
 def _usual_proof_seconds(checker: Checker, solved: Solved) -> float:
     """Where the loop has no plan to show, the exact engine is the last opinion, and gets longer."""
     if solved.ending is not Ending.FINISHED or solved.best.result.objective is None:
-        return usual_seconds(checker.model)
+        return checker.seconds
     if nonzeros(checker.model) > MOST_TO_PROVE:
         return 0.0
     if checker.exact_scip and can_read(checker.model):
@@ -113,9 +112,8 @@ def _first_answer(checker: Checker, solved: Solved) -> Judged | None:
     answer, completion = solved.state.first, solved.state.first_completion
     if answer is None:
         return None
-    seconds = usual_seconds(checker.model)
     has_own_binaries = checker.model.features() - {Feature.INDICATOR}
     if has_own_binaries and is_point(answer.result.values, checker.model):
-        completion = checker.exactly(UNKNOWN, complete_assignment, answer.result.values, seconds)
-    standard = Standard(seconds, solved.best.result, strict=checker.strict)
+        completion = checker.complete(answer.result.values)
+    standard = Standard(checker.seconds, solved.best.result, strict=checker.strict)
     return checker.exactly(None, judge_answer, answer, completion, standard)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.exact.points import Point
+from tolbench.exact.points import Point, is_switched_on, nearest_window
 from tolbench.exact.rationals import ONE, ZERO
 from tolbench.exact.residuals import sos_windows
 from tolbench_solvers import Indicator, Kind, Model, Row, Variable
@@ -91,14 +91,13 @@ def _plain(variable: Variable[mpq]) -> Variable[mpq]:
 
 
 def _nearest_choices(model: Model[mpq], values: Sequence[float]) -> list[float]:
+    point = list(map(mpq, values))
     choices = []
-    for (_, lower, upper, kind), x in zip(model.variables, values, strict=True):
-        if kind in SEMI_KINDS:
-            distance = max(float(lower) - x, x - float(upper), 0.0)
-            choices.append(float(lower <= upper and distance <= abs(x)))
+    for variable, x in zip(model.variables, point, strict=True):
+        if variable.kind in SEMI_KINDS:
+            choices.append(float(is_switched_on(variable, x)))
     for sos in model.sos:
-        windows = sos_windows(sos)
-        best = max(windows, key=lambda window: sum(abs(values[j]) for j in window))
-        choices += [float(window is best) for window in windows]
-        choices += [float(j in best) for j in sos.columns]
+        nearest = nearest_window(sos, point)
+        choices += [float(window == nearest) for window in sos_windows(sos)]
+        choices += [float(j in nearest) for j in sos.columns]
     return choices

@@ -1,18 +1,13 @@
 """The result of `solve`, in words."""
 
 from collections.abc import Iterator
-from textwrap import fill
-
-from gmpy2 import mpq
 
 from tolbench.audit.plan_fields import PlanFields, PlanStatus
 from tolbench.audit.solving.loop import Ending
-from tolbench.audit.solving.run import Solved
-from tolbench.formatting import counted, figure, full, listed
-from tolbench.runtime.discovery import SolverInfo
+from tolbench.formatting import counted, figure, full
+from tolbench.output.text import wrapped
 from tolbench.runtime.releases import title_of
 from tolbench.verdicts import WRONG, Verdict
-from tolbench_solvers import Model
 
 _WIDTH = 100
 _MOST_VALUES = 10
@@ -38,7 +33,7 @@ def plan_text(plan: PlanFields) -> str:
 
 
 def _indented(text: str) -> str:
-    return fill(text, _WIDTH, initial_indent="  ", subsequent_indent="  ", break_on_hyphens=False)
+    return wrapped(text, _WIDTH, indent="  ")
 
 
 def _headline(plan: PlanFields) -> str:
@@ -83,28 +78,3 @@ def _value_lines(plan: PlanFields) -> Iterator[str]:
         yield f"{len(nonzero) - _MOST_VALUES:,} more are not 0; --out FILE writes them all."
     elif len(nonzero) < len(plan.values):
         yield "The other variables are 0." if nonzero else "Every variable is 0."
-
-
-def nothing_written(out: object) -> str:
-    return f"There is no plan, so nothing was written to {out}."
-
-
-def plan_notes(model: Model[mpq], info: SolverInfo, solved: Solved) -> Iterator[str]:
-    solver = title_of(info.name)
-    if solved.best.is_rounded:
-        yield (
-            "The plan is exactly feasible for data within the rounding of the model's numbers, "
-            "but not as they are written. --strict holds it to them."
-        )
-    if solved.state.solves and solved.state.first is None:
-        kinds = listed(sorted(model.features()))
-        yield f"{solver} cannot take the {kinds} constraints as they are, so they were rewritten."
-    if solved.is_refuted and solved.ending is Ending.FINISHED:
-        yield f"{solver} missed this plan, and the exact engine found it."
-    if solved.ending is Ending.SOLVER_FAILED and (failure := solved.state.failure):
-        status, *_ = failure.result
-        reason = (
-            "repeated an answer that was ruled out" if status == "optimal" else f"said {status}"
-        )
-        message = f": {failure.result.message}" if failure.result.message else "."
-        yield f"No setting that was tried got {solver} further. At last it {reason}{message}"
