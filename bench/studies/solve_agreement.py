@@ -17,7 +17,7 @@ from random_models import small_mip
 from split_families import FAMILIES, build
 from tolbench.audit.checker import Checker
 from tolbench.audit.solving.loop import Ending
-from tolbench.audit.solving.run import engine_for, solve_and_prove
+from tolbench.audit.solving.run import float_solver, solve_and_prove
 from tolbench.exact.exact_scip import can_read, find_exact_scip, solve_with_exact_scip
 from tolbench.exact.points import is_feasible
 from tolbench.exact.residuals import objective_value
@@ -70,10 +70,10 @@ def examine(seed, solvers, scip):
         found.append("exact SCIP agrees" if same else "exact SCIP DISAGREES")
     for name in solvers:
         checker = Checker(model, InProcess(), SECONDS, strict=True)
-        engine = engine_for(
+        solver = float_solver(
             checker, inspect_solver(name, [SETTINGS["default"]]), SETTINGS["default"]
         )
-        solved = solve_and_prove(checker, engine, SECONDS, prove=False, progress=None)
+        solved = solve_and_prove(checker, solver, SECONDS, prove=False, progress=None)
         best = solved.best.result
         for plan in (best, solved.state.best.result):
             if plan.objective is not None:

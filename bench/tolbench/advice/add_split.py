@@ -109,14 +109,7 @@ def add_split(
             raise InputError(say.no_safe_gap(request, request.shortfall()))
         option = safe
     name = name or f"split{library.size()}"
-    shift = linear.exact_constant
-    surprises = []
-    if eps is None and option.bound > _LARGE_SHARE * _scale(split, linear.constant):
-        surprises.append(
-            say.large_gap(option.bound, [a + linear.constant for a in split.breakpoints])
-        )
-    if option.encoding == "staged" and not encoding:
-        surprises.append(say.STAGED_UNASKED)
+    surprises = _surprises(split, linear, option, asked_eps=eps, asked_encoding=encoding)
     if surprises:
         # Before the model changes, since a program may turn warnings into errors.
         warnings.warn(f"{name}: {' '.join(surprises)}", stacklevel=2)
@@ -130,6 +123,7 @@ def add_split(
     if option.encoding == "staged":
         rows += _bound_rows(split, lower, upper)
     added = _add_to_model(core.model._replace(rows=rows), linear, name)
+    shift = linear.exact_constant
     assumptions = [say.UNLESS_A_DIFFERENCE] if option.is_direct else []
     if checked:
         assumptions.append(say.ONLY_IF_CHECKED)
@@ -148,6 +142,24 @@ def _least_eps_in_doubles(split: Split, eps: float | None) -> float:
     if eps is None:
         raise InputError("checked=True needs eps, the gap that you mean")
     return max(eps, *(ulp(a) for a in split.breakpoints))
+
+
+def _surprises(
+    split: Split,
+    linear: Expression,
+    option: Option,
+    *,
+    asked_eps: float | None,
+    asked_encoding: str | None,
+) -> list[str]:
+    """A sentence for each choice that the caller left to us, and may not expect."""
+    sentences = []
+    if asked_eps is None and option.bound > _LARGE_SHARE * _scale(split, linear.constant):
+        breakpoints = [a + linear.constant for a in split.breakpoints]
+        sentences.append(say.large_gap(option.bound, breakpoints))
+    if option.encoding == "staged" and not asked_encoding:
+        sentences.append(say.STAGED_UNASKED)
+    return sentences
 
 
 def _scale(split: Split, constant: float) -> float:

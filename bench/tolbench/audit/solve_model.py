@@ -15,7 +15,7 @@ from tolbench.audit.parameters import Params, own_parameters
 from tolbench.audit.plan import Plan
 from tolbench.audit.plan_fields import PlanStatus, Values
 from tolbench.audit.solving.loop import Ending
-from tolbench.audit.solving.run import Solved, engine_for, solve_and_prove
+from tolbench.audit.solving.run import Solved, float_solver, solve_and_prove
 from tolbench.audit.time_limit import check_time_limit, usual_seconds
 from tolbench.audit.user_settings import audit_settings, left_out_parameters
 from tolbench.audit.wording.answers import explain_run
@@ -87,20 +87,22 @@ def solve_model(
             exact_scip=find_exact_scip(),
         )
         try:
-            engine = engine_for(checker, info, setting)
-            solved = solve_and_prove(checker, engine, seconds, prove=prove, progress=progress)
+            chosen = float_solver(checker, info, setting)
+            solved = solve_and_prove(checker, chosen, seconds, prove=prove, progress=progress)
         except Unsupported as reason:
             raise InputError(f"{info.name} cannot solve {given.source}: {reason}") from None
 
     best = solved.best.result
-    is_written = out is not None and best.objective is not None
-    if out is not None and is_written:
-        solution_file.write_completed(given.model, best, Path(out))
+    has_a_plan = best.objective is not None
     remarks = [*reading_notes(given.notes), *audit_assumptions(given, left_out_parameters(own))]
     notes = [*plan_notes(given.model, info, solved), *(remark.message for remark in remarks)]
-    if out is not None and not is_written:
+    written = None
+    if out is not None and has_a_plan:
+        solution_file.write_completed(given.model, best, Path(out))
+        written = str(out)
+    elif out is not None:
         notes.append(nothing_written(out))
-    point = best.point if best.objective is not None else None
+    point = best.point if has_a_plan else None
     return Plan(
         file=given.source,
         solver=info.name,
@@ -119,7 +121,7 @@ def solve_model(
         first_verdict=solved.first.judgement.verdict if solved.first else None,
         first_explanation=explain_run(given.model, solved.first, best) if solved.first else "",
         notes=notes,
-        solution_file=str(out) if is_written else None,
+        solution_file=written,
     )
 
 

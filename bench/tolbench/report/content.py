@@ -84,11 +84,12 @@ def report_content(run: StoredRun) -> Content:
     solvers = list(map(str, frame["solver"].unique()))
     above = int(frame["above_bound"].sum())
     checked = [name for name, setting in manifest.settings.items() if setting.checked]
-    # Those cases say little of a solver's tolerances, so they have a table of their own.
+    # Checked cases say little of a solver's tolerances, so they have a table of their own.
     plain = _without(frame, frame["setting"].isin(checked))
-    thresholds = [t for t in summary.thresholds if plain is frame or t.setting not in checked]
-    of_a_split_alone = [t for t in thresholds if not t.surroundings]
-    ladders: list[Threshold] = []
+    plain_settings = set(plain["setting"].unique())
+    thresholds = [t for t in summary.thresholds if t.setting in plain_settings]
+    answer = None
+    surrounded = []
     compared: list[Profile] = []
     if manifest.hunt:
         # A hunt keeps only its failures, so it has no rates or thresholds to compare.
@@ -97,21 +98,22 @@ def report_content(run: StoredRun) -> Content:
         sentences = hunt_findings(manifest.hunt)
         grids = []
     else:
-        # The others fail wherever their strength says, so they would only blur the rates.
+        # Cases with surroundings fail wherever their strength says, which would blur the rates.
         alone = _without(plain, plain["surroundings"] != "")
         shared = shared_cases(alone)
         unshared = len(alone) - len(shared)
-        ladders = thresholds
+        of_a_split_alone = [t for t in thresholds if not t.surroundings]
+        answer = safe_gaps(of_a_split_alone, frame, manifest)
+        surrounded = surrounded_gaps(thresholds)
         compared = profiles(of_a_split_alone)
         sentences = findings(
             statistics=[solver_statistics(solver, alone) for solver in solvers],
-            thresholds=ladders,
+            thresholds=thresholds,
             above_bound=above,
             profiles=compared,
             by_seed=changed_by_seed(frame),
         )
         grids = _sweep_grids(frame, plain, shared, solvers)
-    answer = None if manifest.hunt else safe_gaps(of_a_split_alone, frame, manifest)
     plots = _plots(run, solvers, shared=shared, thresholds=thresholds, compared=compared)
     not_correct = frame[frame["verdict"] != Verdict.CORRECT]
     groups = distinct_failures(frame)
@@ -123,7 +125,7 @@ def report_content(run: StoredRun) -> Content:
         shortfall=shortfall(manifest, len(frame)),
         example=clearest(groups, shown),
         answer=answer_grid(answer, solvers) if answer else None,
-        surroundings=surroundings_grid(surrounded_gaps(ladders), solvers),
+        surroundings=surroundings_grid(surrounded, solvers),
         checked=checked_grid(frame, solvers, checked),
         summary=sentences,
         above_bound=above,
@@ -138,7 +140,7 @@ def report_content(run: StoredRun) -> Content:
 
 
 def _without(frame: pd.DataFrame, is_left_out: "pd.Series[bool]") -> pd.DataFrame:
-    """All of `frame` if nothing else would be left."""
+    """`frame` without those rows, unless that would leave it empty."""
     return frame if is_left_out.all() or not is_left_out.any() else frame[~is_left_out]
 
 

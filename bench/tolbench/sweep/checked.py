@@ -11,7 +11,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from tolbench.audit.checker import Checker
-from tolbench.audit.solving.loop import CutLoop, Ending, Engine
+from tolbench.audit.solving.loop import CutLoop, Ending, FloatSolver
 from tolbench.runtime.discovery import opened
 from tolbench.runtime.pool import InProcess
 from tolbench.runtime.solve import Answer, answer_from
@@ -38,7 +38,7 @@ def solve_checked(solver: Solver, model: Model[mpq], *, strict: bool) -> Checked
     started = perf_counter()
     checker = Checker(model, InProcess(), own.time_limit, strict=strict)
     loop = CutLoop(
-        checker, Engine(solve, own, solver.tolerances(), solver.features), own.time_limit
+        checker, FloatSolver(solve, own, solver.tolerances(), solver.features), own.time_limit
     )
     ending = loop.run()
     best = loop.state.best.result

@@ -6,7 +6,7 @@ from auditing import GATE, solver
 from random_models import small_mip
 from tolbench.audit.checker import Checker
 from tolbench.audit.solving.loop import CutLoop, Ending
-from tolbench.audit.solving.run import engine_for, solve_and_prove
+from tolbench.audit.solving.run import float_solver, solve_and_prove
 from tolbench.audit.wording.answers import explain_run
 from tolbench.exact.points import is_feasible
 from tolbench.exact.z3_engine import solve_with_z3
@@ -22,18 +22,18 @@ LEAK = Result(Status.OPTIMAL, [8e-08, 80.0, 0.0], 80.00008)
 def scripted(*script, model=MODEL, on="highs"):
     """The first solves return or raise what is in `script`, and the rest are the solver's own."""
     checker = Checker(model, InProcess(), 30, strict=True)
-    engine = engine_for(checker, solver(on), SETTINGS["default"])
+    real = float_solver(checker, solver(on), SETTINGS["default"])
     waiting = list(script)
 
     def solve(doubles, setting):
-        answer = engine.solve(doubles, setting)
+        answer = real.solve(doubles, setting)
         if not waiting:
             return answer
         if isinstance(step := waiting.pop(0), BaseException):
             raise step
         return answer._replace(result=step)
 
-    return checker, engine._replace(solve=solve)
+    return checker, real._replace(solve=solve)
 
 
 def run_loop(*script, **keywords):

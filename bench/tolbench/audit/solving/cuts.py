@@ -1,8 +1,12 @@
 """From a proof about one assignment of the integers to cuts that rule out its like.
 
-Add up the rows of a proof, and put each continuous variable at its best bound. What remains is a
-bound on the cost that is linear in the integers. It stays too high until one of them moves the
-right way, and a cut asks for just that (combinatorial Benders cuts: Codato and Fischetti, 2006).
+Take `x >= 80` and `x <= 1e9 y + 1e9 z`, with y = z = 0. Together they give `1e9 y + 1e9 z >= 80`,
+so y or z must rise. The cut is `y >= 1 or z >= 1`, and each of those two is a `Move`.
+
+In general, add up the rows of a proof, and put each continuous variable at its best bound. What
+remains is a bound on the cost that is linear in the integers. It stays too high until one of them
+moves the right way, and a cut asks for just that (combinatorial Benders cuts: Codato and Fischetti,
+2006).
 """
 
 from collections import defaultdict
@@ -79,8 +83,7 @@ def cuts_from(
         for j, a in zip(row.columns, row.coefficients, strict=True):
             reduced[j] -= y * a
         if indicator:
-            active = indicator.active
-            switches[indicator.switch] = Move(indicator.switch, 1 - 2 * active, 1 - active)
+            switches[indicator.switch] = _turning_off(indicator)
 
     terms = []
     for j, d in reduced.items():
@@ -104,8 +107,15 @@ def cuts_from(
     return [frozenset([*switches.values(), *moves]) for moves in _covers(terms, variables, bound)]
 
 
+def _turning_off(indicator: Indicator[mpq]) -> Move:
+    if indicator.active:
+        return Move(indicator.switch, direction=-1, value=0)
+    return Move(indicator.switch, direction=1, value=1)
+
+
 class _Bound(NamedTuple):
     margin: mpq
+    """How far the bound can fall before the proof fails."""
     may_tie: bool
     """A plan that only equals the best may be cut off, but not one that is just feasible."""
 

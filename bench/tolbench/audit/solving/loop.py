@@ -40,8 +40,8 @@ class Ending(StrEnum):
     CHECK_FAILED = "check_failed"
 
 
-class Engine(NamedTuple):
-    """The solver that the loop calls."""
+class FloatSolver(NamedTuple):
+    """The floating-point solver that the loop calls."""
 
     solve: Callable[[Model[float], Setting], Answer]
     setting: Setting
@@ -82,19 +82,19 @@ class CutLoop:
     def __init__(
         self,
         checker: Checker,
-        engine: Engine,
+        solver: FloatSolver,
         seconds: float,
         on_solve: Callable[[State], None] = lambda state: None,
     ) -> None:
         self._model = checker.model
-        self._engine = engine
+        self._solver = solver
         self._deadline = monotonic() + seconds
         self._on_solve = on_solve
         self._switched = switched(checker.model)
         self._checker = checker.of(self._switched.model)
         self._master = self._master_of(self._switched.model)
         self._has_smaller_ms = False
-        self._settings = list(_settings(engine.setting))
+        self._settings = list(_settings(solver.setting))
         self._sign = -1 if checker.model.maximize else 1
         self.state = State()
 
@@ -140,9 +140,10 @@ class CutLoop:
                 if outcome is None:
                     self.state.failure = answer
                     continue
-                if outcome != [] or not self._is_worse_than_the_best(answer):
+                closes_the_branch = outcome == []
+                if not (closes_the_branch and self._is_worse_than_the_best(answer)):
                     return outcome
-                # It says that nothing better is left, and shows no more than "infeasible" would.
+                # It only claims that nothing better is left, which is a claim of infeasibility.
                 status = Status.INFEASIBLE
             if status is Status.TIMEOUT:
                 return Ending.TIME_LIMIT
@@ -162,7 +163,7 @@ class CutLoop:
     def _solve(self, model: Model[float], setting: Setting, is_first: bool) -> Answer | None:
         """None if the solver has no means for one of the fallback settings."""
         try:
-            answer = self._engine.solve(model, setting)
+            answer = self._solver.solve(model, setting)
         except Unsupported:
             if not self.state.solves:
                 raise
@@ -258,16 +259,16 @@ class CutLoop:
         if not self._has_smaller_ms:
             self._has_smaller_ms = True
             model = self._switched.model
-            best, fraction = self.state.best.result.objective, self._engine.tolerances.integrality
+            best, fraction = self.state.best.result.objective, self._solver.tolerances.integrality
             self._master = self._master_of(
                 self._checker.exactly(model, with_smaller_ms, best, fraction)
             )
 
     def _master_of(self, model: Model[mpq]) -> Master:
-        tolerances = self._engine.tolerances
+        tolerances = self._solver.tolerances
         return Master(
             model,
-            has_indicators=Feature.INDICATOR in self._engine.features,
+            has_indicators=Feature.INDICATOR in self._solver.features,
             tolerance=max(tolerances.row, tolerances.integrality),
         )
 

@@ -27,6 +27,7 @@ class Master:
         self._exact = model
         self._has_indicators = has_indicators
         self._largest_number = LARGEST_CUT_LEAK / tolerance
+        # The indicators that no M covers. They are found when `_base` is first built.
         self._left_out: list[Indicator[mpq]] = []
 
     @cached_property

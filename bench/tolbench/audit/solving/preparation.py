@@ -1,4 +1,4 @@
-"""Two looks at the model that the loop takes only once an answer was wrong."""
+"""What the loop works out from the model once an answer was wrong. A sound one needs none."""
 
 from gmpy2 import mpq
 

@@ -10,7 +10,7 @@ from tolbench.audit.findings import Judged
 from tolbench.audit.judge.objectives import is_better
 from tolbench.audit.judge.standard import Standard
 from tolbench.audit.judge.verdict import judge_answer
-from tolbench.audit.solving.loop import Best, CutLoop, Ending, Engine, State
+from tolbench.audit.solving.loop import Best, CutLoop, Ending, FloatSolver, State
 from tolbench.audit.time_limit import MOST_TO_PROVE
 from tolbench.exact.engine import is_lp
 from tolbench.exact.exact_scip import can_read
@@ -37,7 +37,7 @@ class Solved(NamedTuple):
     first: Judged | None = None
 
 
-def engine_for(checker: Checker, info: SolverInfo, own: Setting) -> Engine:
+def float_solver(checker: Checker, info: SolverInfo, own: Setting) -> FloatSolver:
     tolerances = info.tolerances_under(own)
 
     def solve(model: Model[float], setting: Setting) -> Answer:
@@ -50,12 +50,12 @@ def engine_for(checker: Checker, info: SolverInfo, own: Setting) -> Engine:
             loading_seconds=checker.loading_seconds,
         )
 
-    return Engine(solve, own, tolerances, info.features)
+    return FloatSolver(solve, own, tolerances, info.features)
 
 
 def solve_and_prove(
     checker: Checker,
-    engine: Engine,
+    solver: FloatSolver,
     seconds: float,
     *,
     prove: bool,
@@ -66,7 +66,7 @@ def solve_and_prove(
             progress(state.solves, state.solves + 1)
 
     deadline = monotonic() + seconds
-    loop = CutLoop(checker, engine, seconds, on_solve)
+    loop = CutLoop(checker, solver, seconds, on_solve)
     solved = None
     try:
         on_solve(loop.state)
