@@ -110,8 +110,89 @@ def price_tiers(b, eps=None):
     return 50 * small + b.amount(2, 9) * waste
 
 
+def overbooked(b, big_m=None):
+    """Infeasible: the plants together make less than is ordered."""
+    plants = b.rng.randint(3, 5)
+    make, used = b.variables("make", plants), b.binaries("used", plants)
+    caps = [b.amount(20, 90) for _ in range(plants)]
+    b.row("orders", pulp.lpSum(make) >= sum(caps) * b.rng.choice([1.01, 1.3]))
+    for i, cap in enumerate(caps):
+        b.row(f"cap_{i}", make[i] <= cap)
+        b.row(f"gate_{i}", make[i] <= (big_m or cap) * used[i])
+    return pulp.lpSum(make) + 100 * pulp.lpSum(used)
+
+
+def meters(b, offset=None):
+    """Each reading may advance only while its machine runs. The readings start at an offset."""
+    count, start = b.rng.randint(2, 5), offset or b.rng.choice([100, 1000])
+    readings, runs = b.variables("reading", count, start, start + 30), b.binaries("run", count)
+    for i in range(count):
+        b.row(f"advance_{i}", readings[i] <= start + b.rng.randint(2, 12) * runs[i])
+    b.row("crews", pulp.lpSum(runs) <= count - 1)
+    return pulp.lpSum(runs) - pulp.lpSum(b.rng.randint(1, 4) * x for x in readings)
+
+
+def relu_network(b, big_m=None):
+    """The least output of a small network. The healthy Ms come from interval arithmetic."""
+    layer, top = b.variables("input", 2, 0, 1), 1.0
+    for depth in range(b.rng.randint(2, 3)):
+        sums, outputs = b.variables(f"sum_{depth}", 3, None), b.variables(f"out_{depth}", 3)
+        actives, reach = b.binaries(f"active_{depth}", 3), 0.0
+        for i, (total, output, active) in enumerate(zip(sums, outputs, actives, strict=True)):
+            weights, bias = [b.rng.gauss(0, 0.8) for _ in layer], b.rng.uniform(0, 0.5)
+            size = top * sum(map(abs, weights)) + bias
+            reach, m = max(reach, size), big_m or size
+            b.row(f"linear_{depth}_{i}", total == pulp.lpDot(weights, layer) + bias)
+            b.row(f"above_{depth}_{i}", output >= total)
+            b.row(f"on_{depth}_{i}", output <= m * active)
+            b.row(f"off_{depth}_{i}", output <= total + m * (1 - active))
+        layer, top = outputs, reach
+    return layer[0] - layer[1] - 0.5 * layer[2]
+
+
+def kkt_conditions(b, big_m=None):
+    """A producer bids into a market, whose clearing LP is written as its KKT conditions."""
+    count = b.rng.randint(3, 4)
+    caps = [b.rng.randint(20, 60) for _ in range(count)]
+    (bid,), (price,) = b.variables("bid", 1, 0, 100), b.variables("price", 1, None)
+    offers = [bid, *(b.rng.randint(10, 80) for _ in range(count - 1))]
+    made, low, high = (b.variables(stem, count) for stem in ("made", "dual_low", "dual_high"))
+    at_low, at_high = b.binaries("at_low", count), b.binaries("at_high", count)
+    b.row("clear", pulp.lpSum(made) == round(0.6 * sum(caps)) + 0.5)
+    for i, cap in enumerate(caps):
+        b.row(f"cap_{i}", made[i] <= cap)
+        b.row(f"stationary_{i}", offers[i] - price - low[i] + high[i] == 0)
+        b.row(f"low_dual_{i}", low[i] <= (big_m or 100) * at_low[i])
+        b.row(f"low_primal_{i}", made[i] <= (big_m or cap) * (1 - at_low[i]))
+        b.row(f"high_dual_{i}", high[i] <= (big_m or 100) * at_high[i])
+        b.row(f"high_primal_{i}", cap - made[i] <= (big_m or cap) * (1 - at_high[i]))
+    return -b.rng.randint(5, 30) * price - b.rng.randint(5, 30) * made[0]
+
+
+def unit_commitment(b, big_m=None):
+    """Two units and a dear backup, over many hours. Some hours have no demand."""
+    hours = b.rng.choice([12, 24])
+    backup, cost = b.variables("backup", hours), 0
+    outputs = [b.variables(f"output_{unit}", hours) for unit in range(2)]
+    for unit, output in enumerate(outputs):
+        on, start = b.binaries(f"on_{unit}", hours), b.variables(f"start_{unit}", hours, 0, 1)
+        size, least = b.rng.randint(60, 90), b.rng.randint(5, 20)
+        for t in range(hours):
+            b.row(f"top_{unit}_{t}", output[t] <= (big_m or size) * on[t])
+            b.row(f"least_{unit}_{t}", output[t] >= least * on[t])
+            b.row(f"begin_{unit}_{t}", start[t] >= on[t] - (on[t - 1] if t else 0))
+        cost += b.amount(2, 5) * pulp.lpSum(output) + b.amount(10, 40) * pulp.lpSum(on)
+        cost += b.amount(50, 200) * pulp.lpSum(start)
+    for t in range(hours):
+        demand = b.rng.choice([0, 1, 1, 1]) * b.amount(10, 90)
+        b.row(f"demand_{t}", outputs[0][t] + outputs[1][t] + backup[t] == demand)
+    return cost + 25 * pulp.lpSum(backup)
+
+
+_WITH_A_WEAK_SPOT = (overbooked, meters, relu_network, kkt_conditions, unit_commitment)
 HEALTHY = (facility, lot_sizing, scheduling, staffing, blending, min_lot, price_tiers)
-FRAGILE = (facility, lot_sizing, scheduling, min_lot, price_tiers)
+HEALTHY += _WITH_A_WEAK_SPOT
+FRAGILE = (facility, lot_sizing, scheduling, min_lot, price_tiers, *_WITH_A_WEAK_SPOT)
 
 
 def _printed_in_full(problem):
@@ -119,7 +200,7 @@ def _printed_in_full(problem):
     variables = tuple(
         Variable(
             v.name,
-            float(v.lowBound),
+            float("-inf" if v.lowBound is None else v.lowBound),
             float("inf" if v.upBound is None else v.upBound),
             Kind.BINARY if v.isBinary() else Kind(v.cat.lower()),
         )

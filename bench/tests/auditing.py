@@ -10,7 +10,7 @@ from functools import cache
 from gmpy2 import mpq
 
 from support import DATA
-from tolbench import read_model
+from tolbench import audit_file, check_solution, read_model
 from tolbench.audit.checker import Checker
 from tolbench.audit.findings import Repair
 from tolbench.audit.repair.settings import REMEDY_SETTINGS
@@ -31,6 +31,8 @@ from tolbench_solvers import (
 )
 
 FAULTS = DATA / "faults"
+REPORTS = DATA / "audit"
+"""Models rebuilt from public reports of trouble."""
 SOLUTIONS = DATA / "solutions"
 TINY, LEAK = SOLUTIONS / "tiny.lp", SOLUTIONS / "leak.lp"
 GATE = """Minimize
@@ -52,14 +54,26 @@ def solver(name):
 class Audited:
     """The audit of one recorded answer, with fixes tested on the real solver."""
 
-    def __init__(self, name, values, status="optimal", on="scip", dropped=0, strict=False):
-        self.model = model = read_model(FAULTS / f"{name}.lp") if isinstance(name, str) else name
+    def __init__(
+        self,
+        name,
+        values,
+        status="optimal",
+        on="scip",
+        dropped=0,
+        strict=False,
+        presolve=False,
+        seconds=None,
+    ):
+        if isinstance(name, str):
+            name = read_model(next(DATA.glob(f"[af]*/{name}.lp")))
+        self.model = model = name
         point = values and [float(values.get(v.name, 0)) for v in model.variables]
         cost = point and sum(float(c) * x for c, x in zip(model.costs, point, strict=True))
-        seconds = 0.5 if status == "timeout" else 60
+        seconds = seconds or (0.5 if status == "timeout" else 60)
         answer = Answer(
             on,
-            replace(SETTINGS["no-presolve"], time_limit=seconds),
+            replace(SETTINGS["default" if presolve else "no-presolve"], time_limit=seconds),
             solver(on).tolerances["default"],
             Result(Status(status), point, cost, dropped=dropped),
             optimality_tolerance=1e-7,
@@ -78,6 +92,23 @@ class Audited:
                 changed_rows(model, self.fix.change.model),
                 self.fix.change.model,
             )
+
+
+def audit_of(name, **options):
+    """On the real solvers, for a result that does not depend on their going wrong."""
+    return audit_file(REPORTS / f"{name}.lp", **{"solvers": ["highs", "scip"], **options})
+
+
+def check_of(name, **options):
+    return check_solution(REPORTS / f"{name}.lp", REPORTS / f"{name}.sol", **options)
+
+
+def first_lines(audit):
+    """The verdict without the file's name, the optimum, and what to do."""
+    lines = str(audit).splitlines()
+    assert max(map(len, lines)) <= 100
+    assert lines[2].startswith("What to do: ")
+    return lines[0].partition(": ")[2], lines[1], lines[2].removeprefix("What to do: ")
 
 
 def can_be_on(model, binary):

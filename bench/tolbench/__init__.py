@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from tolbench.audit.result_fields import (
         AuditRun,
         BrokenRow,
+        ConflictSet,
         Finding,
         SkippedSolver,
         SplitGap,
@@ -58,6 +59,7 @@ _MODULES = {
         "Topic",
         "AuditRun",
         "BrokenRow",
+        "ConflictSet",
         "Finding",
         "SkippedSolver",
         "SplitGap",
@@ -91,6 +93,7 @@ __all__ = [
     "Cause",
     "Changes",
     "Comparison",
+    "ConflictSet",
     "ExactStatus",
     "Exposure",
     "Finding",

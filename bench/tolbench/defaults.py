@@ -20,3 +20,5 @@ AUDIT_SECONDS = 5.0
 """For a small model; a larger one gets more."""
 SOLVE_SECONDS = 600.0
 SOLVE_WITH = "highs"
+FAIL_ON = ("wrong", "exposed", "unknown")
+"""What can fail a CI job. The first is the default, and each includes those before it."""

@@ -137,3 +137,12 @@ class Model(NamedTuple, Generic[N]):
             float(self.offset),
             self.maximize,
         )
+
+
+def all_numbers(model: Model[N]) -> Iterator[N | float]:
+    """Its costs, bounds, coefficients and sides."""
+    yield from model.costs
+    for variable in model.variables:
+        yield from (variable.lower, variable.upper)
+    for row in (*model.rows, *(indicator.row for indicator in model.indicators)):
+        yield from (*row.coefficients, row.lower, row.upper)

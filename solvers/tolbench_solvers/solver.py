@@ -40,6 +40,8 @@ class Solver(ABC):
     """Source of a stand-alone `solve()` for reproducers; see `tolbench_solvers.script`."""
     switches: ClassVar[Sequence[Mapping[str, Parameter]]] = ()
     """Native parameters that each turn off one part of the solver, to narrow down a bug."""
+    mps_numbers: Mapping[float, str] | None = None
+    """How the user's own MPS file spells each number, for a solver that is given files."""
     printed_values: Sequence[float] | None = None
     """The last answer as the solver's own solution file has it, if that cuts an integer short."""
 

@@ -67,7 +67,7 @@ def test_the_command_needs_no_licence_and_writes_its_outputs(tmp_path):
     assert audit_file(tmp_path / "fixed.lp", solvers=["highs"]).exact_objective == 1080
     suite = ElementTree.parse(tmp_path / "j.xml").find("testsuite")
     assert (suite.get("tests"), suite.get("failures")) == ("1", "1")
-    assert "Row gate is broken" in suite.find("testcase/failure").text
+    assert "Constraint gate is violated" in suite.find("testcase/failure").text
     assert "another model" in refusal("check", TINY, SOLUTIONS / "leak_highs_raw.sol")
 
 
@@ -85,7 +85,7 @@ def test_no_fix_is_confirmed_for_a_failure_that_does_not_recur():
     ("answer", "verdict", "note"),
     [
         ("x 50\nz 99950\ny 0", "wrong_values", ""),
-        ("x 0.5\nz 99999.5\ny 5e-7", "sound", "break gate by 0.5"),
+        ("x 0.5\nz 99999.5\ny 5e-7", "sound", "violate gate by 0.5"),
     ],
 )
 def test_a_visible_violation_is_wrong_or_at_least_noted(check, answer, verdict, note):

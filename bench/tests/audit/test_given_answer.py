@@ -95,7 +95,7 @@ def test_values_that_printing_made_useless_are_flagged_but_not_called_wrong(chec
     audit = check(model, "Optimal - objective value 20.00000000\n 0 b 1.7e+09 0\n 1 a 1.7e+09 0\n")
     assert audit.verdict == "sound"
     assert "do not use the values as they are given" in str(audit)
-    assert "break apart by 20" in str(audit)
+    assert "violate apart by 20" in str(audit)
 
 
 @pytest.mark.parametrize("suffix", ["lp", "mps"])

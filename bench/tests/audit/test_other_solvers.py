@@ -3,24 +3,26 @@
 import multiprocessing
 from dataclasses import asdict
 
+import pulp
 import pytest
 
+from auditing import REPORTS
 from library_models import LEAKING
 from optional_solvers import FAULTS, usable
-from tolbench import advise, assert_sound, audit_file, check_solution
+from tolbench import advise, assert_sound, audit_file, audit_model, check_solution
 from tolbench.audit.wording.fixes import _parameters
 from tolbench_solvers import Kind, Model, Row, Variable
 
 
 def test_assert_sound_gives_the_explanation_and_results_display():
-    with pytest.raises(AssertionError, match="Row some_stock is broken by 5e-08"):
+    with pytest.raises(AssertionError, match="Constraint some_stock is violated by 5e-08"):
         assert_sound(LEAKING, {"stock": 0, "spare": 0, "on": 1})
     with pytest.raises(AssertionError, match=r"WRONG|EXPOSED"):
         assert_sound(LEAKING, solvers=["highs"], fail_on="exposed")
     tagged = LEAKING._replace(rows=(LEAKING.rows[0]._replace(name="<b>"), LEAKING.rows[1]))
     audit = check_solution(tagged, {"stock": 0, "spare": 0, "on": 1})
-    assert "Row <b> is broken" in str(audit)
-    assert "Row &lt;b&gt; is broken" in audit._repr_html_()
+    assert "Constraint <b> is violated" in str(audit)
+    assert "Constraint &lt;b&gt; is violated" in audit._repr_html_()
     assert asdict(audit)["solution"] == "the answer given"
 
 
@@ -61,3 +63,14 @@ def test_cbc_is_caught_where_its_solution_file_cuts_an_integer():
 
 def test_a_suggestion_calls_scips_emphasis_as_the_method_that_it_is():
     assert _parameters({"setEmphasis": "NUMERICS"}) == "call setEmphasis(NUMERICS)"
+
+
+def test_cbc_gets_the_model_as_the_users_own_run_gives_it():
+    if not usable("cbc").version().startswith("2.10.3 (PuLP"):
+        pytest.skip("this is about one build of CBC, which no upgrade changes")
+    _, model = pulp.LpProblem.fromMPS(str(REPORTS / "shift_cover.mps"))
+    model.solve(pulp.PULP_CBC_CMD(msg=False))
+    for audit in (audit_file(REPORTS / "shift_cover.mps", solvers=["cbc"]), audit_model(model)):
+        run = audit.runs[0]
+        assert (run.solver, run.verdict, audit.exact_objective) == ("cbc", "false_infeasible", 0)
+        assert "preprocess = off" in audit.suggestions[0].description

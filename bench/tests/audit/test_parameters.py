@@ -26,5 +26,5 @@ def test_a_parameter_file_is_told_by_content_and_audited_under(name, solver, par
 def test_a_parameter_file_can_write_no_file(tmp_path):
     text = "write_solution_to_file = true\nsolution_file = out.sol\nlog_file = log\n"
     said = tolbench("audit", TINY, "--params", write(tmp_path / "o", text), cwd=tmp_path).stdout
-    assert "left out write_solution_to_file, solution_file and log_file" in said
+    assert "left out write_solution_to_file, solution_file and log_file" in " ".join(said.split())
     assert [path.name for path in tmp_path.iterdir()] == ["o"]

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from tolbench import defaults
 from tolbench.audit.answers import collect_answers
 from tolbench.audit.checker import Checker, Steps
 from tolbench.audit.conclusion import Circumstances, conclude
@@ -16,7 +17,7 @@ from tolbench.audit.user_settings import audit_settings, left_out_parameters
 from tolbench.audit.wording.assumptions import audit_assumptions
 from tolbench.exact.exact_scip import find_exact_scip
 from tolbench.inputs.given import given_model
-from tolbench.runtime.discovery import find_solvers, known_solvers
+from tolbench.runtime.discovery import ask_solver, find_solvers, known_solvers
 from tolbench.runtime.pool import Pool
 from tolbench_solvers import SETTINGS
 
@@ -39,7 +40,7 @@ def audit_model(
         model: An LP or MPS file, a `tolbench_solvers.Model`, or a modelling library's model,
             whose own tolerances then apply on its solver.
         solvers: Names of solvers that must all run. By default, those of Gurobi, HiGHS and SCIP
-            that can.
+            that can, and the solver that a library's model was given to.
         time_limit: Seconds for each solve and each exact computation. By default it follows
             the model's size.
         repro: A new or empty folder, in which each wrong run gets a reproducer.
@@ -72,8 +73,12 @@ def audit_model(
     if own.values:
         inspected.append(SETTINGS["default"])  # A remedy is told by how it differs from this.
 
+    own_run = given.own_run(solvers)
     with Pool() as pool:
+        pool.use_cbc(own_run.cbc)
         found = find_solvers(pool, solvers, inspected)
+        if not solvers and own_run.solver not in ("", *defaults.SOLVERS):
+            found.insert(0, ask_solver(pool, own_run.solver, inspected))
         checker = Checker(
             given.model,
             pool,
@@ -81,12 +86,16 @@ def audit_model(
             steps=Steps(progress),
             strict=strict,
             exact_scip=find_exact_scip(),
+            mps_numbers=own_run.mps_numbers,
         )
         answers, skipped = collect_answers(checker, found, settings)
         findings = audit_answers(checker, answers, found)
 
     remarks = list(audit_assumptions(given, left_out_parameters(own)))
-    circumstances = Circumstances(given, time_limit, remarks, solvers=found, skipped=skipped)
+    from_mps = own_run.mps_numbers is not None
+    circumstances = Circumstances(
+        given, time_limit, remarks, solvers=found, skipped=skipped, from_mps=from_mps
+    )
     return conclude(findings, circumstances, outputs)
 
 

@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
+from tolbench import defaults
 from tolbench.audit.audit_model import audit_model
 from tolbench.audit.checker import Checker, Steps
 from tolbench.audit.conclusion import Circumstances, conclude
+from tolbench.audit.fail_on import fails
 from tolbench.audit.given_answer import given_answer, with_integers_restored
 from tolbench.audit.outputs import Outputs
 from tolbench.audit.parameters import Params, chosen_parameters
@@ -27,7 +30,7 @@ from tolbench.inputs.solutions.values import match
 from tolbench.iterables import distinct
 from tolbench.runtime.discovery import SolverInfo, ask_solver, known_solvers
 from tolbench.runtime.pool import START_SECONDS, Pool
-from tolbench.verdicts import AuditVerdict, Exposure
+from tolbench.verdicts import AuditVerdict, Verdict
 from tolbench_solvers import SETTINGS, Setting
 from tolbench_solvers.errors import SettingError
 
@@ -106,9 +109,12 @@ def check_solution(
         repairs_are_asked = fix is not None and (findings.failed or findings.unsafe_gaps)
         if repairs_are_cheap or repairs_are_asked:
             setting, _ = audit_settings(own, seconds)
-            findings = with_repairs(
-                checker, findings, setting, _solvers_to_rerun(pool, own, setting)
-            )
+            own_run = given.own_run([own.solver])
+            if own_run.cbc:
+                pool.use_cbc(own_run.cbc)
+            checker = replace(checker, mps_numbers=own_run.mps_numbers)
+            candidates = _solvers_to_rerun(pool, own, setting)
+            findings = with_repairs(checker, findings, setting, candidates)
 
     is_from_its_solver = values is None and bool(own.solver)
     own_tolerances = params is not None or bool(own.values) or is_from_its_solver
@@ -148,6 +154,7 @@ def assert_sound(
         model: An LP or MPS file, a `tolbench_solvers.Model`, or a modelling library's model.
         values: As for `check_solution`. By default, any solution that the model holds.
         fail_on: With "exposed", also fail if a solver could go wrong within its tolerances.
+            With "unknown", also if no solve finished, or the search for exposure did not.
         solver: The solver that gave the answer, if the model does not tell.
         solvers: Names of solvers that must all run. By default, those of Gurobi, HiGHS and SCIP
             that can.
@@ -159,11 +166,12 @@ def assert_sound(
         The audit.
 
     Raises:
-        AssertionError: With the explanation, if an answer is wrong or nothing could be decided.
+        AssertionError: With the explanation, if an answer is wrong or could not be checked, or
+            there is none.
         InputError: As for `check_solution` and `audit_model`.
     """
     __tracebackhide__ = True
-    fails_if_exposed = known_name("value of fail_on", fail_on, ("wrong", "exposed")) == "exposed"
+    fail_on = known_name("value of fail_on", fail_on, defaults.FAIL_ON)
     solvers = known_solvers(solvers)
     if params is not None:
         # The parameters are one solver's, so naming it once is enough for both steps.
@@ -178,7 +186,7 @@ def assert_sound(
         if checked.verdict is not AuditVerdict.SOUND:
             raise AssertionError(str(checked))
     audit = audit_model(model, solvers=solvers, params=params, time_limit=time_limit, strict=strict)
-    is_exposed = audit.exposure is Exposure.EXPOSED
-    if audit.verdict is not AuditVerdict.SOUND or (fails_if_exposed and is_exposed):
+    verdicts = {run.verdict for run in audit.runs}
+    if fails(audit, fail_on) or Verdict.SOUND not in verdicts or Verdict.UNDECIDED in verdicts:
         raise AssertionError(str(audit))
     return audit

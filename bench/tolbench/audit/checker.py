@@ -1,7 +1,7 @@
 """Solves one model, and judges answers to it against each other and the exact optimum."""
 
 import threading
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Self, TypeVar
@@ -12,13 +12,14 @@ from tolbench.audit.findings import Gap, Judged
 from tolbench.audit.judge.standard import Standard
 from tolbench.audit.judge.verdict import judge_answer
 from tolbench.audit.splits.gaps import find_gaps
-from tolbench.exact.engine import complete_assignment, prove_optimum
+from tolbench.exact.engine import complete_assignment, is_lp, prove_optimum
 from tolbench.exact.exact_scip import ExactScip
 from tolbench.exact.points import is_point, nonzeros
 from tolbench.exact.rationals import ZERO
 from tolbench.exact.residuals import NO_TOLERANCE
 from tolbench.exact.result import UNKNOWN, ExactResult, ExactStatus
 from tolbench.runtime.pool import GRACE_SECONDS, Caller
+from tolbench.runtime.releases import family
 from tolbench.runtime.solve import Answer, solve_in_worker
 from tolbench.runtime.worker import WorkerLost
 from tolbench.verdicts import Judgement, Verdict
@@ -64,6 +65,8 @@ class Checker:
     stated: tuple[Tolerances, ...] = ()
     """The tolerances for which gaps must be safe."""
     exact_scip: ExactScip | None = None
+    mps_numbers: Mapping[float, str] | None = None
+    """How the user's own run would spell the numbers for CBC, if it goes through an MPS file."""
 
     @cached_property
     def _shared(self) -> object:
@@ -72,6 +75,10 @@ class Checker:
     @cached_property
     def loading_seconds(self) -> float:
         return nonzeros(self.model) / _NONZEROS_A_SECOND
+
+    @cached_property
+    def _is_lp(self) -> bool:
+        return is_lp(self.model)
 
     @cached_property
     def gaps(self) -> list[Gap] | None:
@@ -105,6 +112,7 @@ class Checker:
             tolerances=tolerances,
             loading_seconds=self.loading_seconds,
             read_log=True,
+            mps_numbers=self.mps_numbers if family(solver) == "cbc" else None,
         )
 
     def solve_again(self, answers: Sequence[Answer]) -> list[Answer]:
@@ -171,7 +179,8 @@ class Checker:
             return known
         evidence = [*completions, known] if known else completions
         for found in evidence:
-            if found.status is ExactStatus.UNBOUNDED:
+            # Without integers, the LP that completes an answer is the whole model.
+            if found.status is ExactStatus.UNBOUNDED or (found.is_decided and self._is_lp):
                 return found
         sign = -1 if self.model.maximize else 1
         feasible = [found for found in evidence if found.objective is not None]

@@ -18,23 +18,20 @@ from tolbench.audit.result_fields import (
     SplitGap,
     Suggestion,
 )
-from tolbench.audit.wording.answers import (
-    MOST_NAMED,
-    condition_of,
-    explain_run,
-    has_objective,
-    subject_of,
-)
+from tolbench.audit.wording.answers import explain_run, has_objective
 from tolbench.audit.wording.assumptions import completion_note
+from tolbench.audit.wording.conflict import conflict_notes, conflict_set
 from tolbench.audit.wording.fixes import (
     changed_rows,
     describe_fix,
-    pointer_to_solve,
     respelling_note,
-    without_a_fix,
 )
+from tolbench.audit.wording.no_fix import pointer_to_solve, without_a_fix
 from tolbench.audit.wording.notes import notes_of, reading_notes
 from tolbench.audit.wording.remarks import Remark, wrong_answer
+from tolbench.audit.wording.solver_bugs import bug_notes
+from tolbench.audit.wording.splits import condition_of, subject_of
+from tolbench.audit.wording.violations import MOST_NAMED
 from tolbench.audit.wording.warnings import warnings_of
 from tolbench.exact.points import all_rows, is_point
 from tolbench.exact.rationals import (
@@ -68,6 +65,8 @@ class Circumstances:
     skipped: Mapping[str, str] = field(default_factory=dict)
     solution: str | None = None
     """Where the answer came from, if the user brought it."""
+    from_mps: bool = False
+    """Whether CBC was given the numbers as the user's MPS file spells them."""
 
 
 def conclude(findings: Findings, circumstances: Circumstances, outputs: Outputs) -> Audit:
@@ -83,8 +82,12 @@ def conclude(findings: Findings, circumstances: Circumstances, outputs: Outputs)
         if run.verdict in WRONG
     ]
     warnings = list(warnings_of(findings))
+    conflict = conflict_set(findings)
+    is_held = circumstances.solution is not None
     notes = [
+        *conflict_notes(findings, conflict),
         *reading_notes(given.notes),
+        *bug_notes(runs, is_held=is_held, from_mps=circumstances.from_mps),
         *without_a_fix(findings),
         *pointer_to_solve(findings),
         *notes_of(findings, given.notes.strict_rows, circumstances.time_limit),
@@ -116,6 +119,8 @@ def conclude(findings: Findings, circumstances: Circumstances, outputs: Outputs)
         solution=circumstances.solution,
         completed_file=completed_file,
         proven_by=reference.proven_by,
+        conflict=conflict,
+        rounded_objective=_rounded_objective(findings, runs),
     )
     if outputs.html is not None:
         from tolbench.audit.wording.page import audit_page
@@ -145,6 +150,17 @@ def _write_completion(findings: Findings, out: FilePath | None, notes: list[Rema
         return None
     write_completed(findings.model, completion, Path(out))
     return str(out)
+
+
+def _rounded_objective(findings: Findings, runs: Sequence[AuditRun]) -> float | None:
+    objectives = [
+        run.plan_objective
+        for run, judged in zip(runs, findings.runs, strict=True)
+        if judged.rounded_rows is not None and run.plan_objective is not None
+    ]
+    if not objectives:
+        return None
+    return max(objectives) if findings.model.maximize else min(objectives)
 
 
 def _bound(findings: Findings) -> float | None:
@@ -204,11 +220,13 @@ def _run(
 
 def _suggestion(findings: Findings, fix: ConfirmedFix) -> Suggestion:
     kind = "setting"
+    kinds = [kind]
     rows = []
     replaces = []
     if isinstance(fix.change, Repair):
         # A repair is named for the last of the edits that keep the least.
         kind = str(max(reversed(fix.change.edits), key=lambda edit: edit.scope).kind)
+        kinds = list(distinct(str(edit.kind) for edit in fix.change.edits))
         rows = changed_rows(findings.model, fix.change.model)
         replaces = changed_rows(fix.change.model, findings.model)
     return Suggestion(
@@ -221,6 +239,8 @@ def _suggestion(findings: Findings, fix: ConfirmedFix) -> Suggestion:
         exact_status=fix.reference.status,
         exact_objective=as_double(fix.reference.proven),
         replaces=replaces,
+        holds_for_any_data=fix.holds_for_any_data,
+        kinds=kinds,
     )
 
 

@@ -9,11 +9,11 @@ from gmpy2 import mpq
 from tolbench.audit.rounded_data import significant_digits
 from tolbench.exact.rationals import ONE
 from tolbench.exact.residuals import Requirement, Residual
-from tolbench.exact.result import ExactResult
+from tolbench.exact.result import ExactResult, ExactStatus
 from tolbench.partition.drift import Drift
 from tolbench.runtime.solve import Answer
 from tolbench.verdicts import WRONG, AuditVerdict, Cause, Exposure, Judgement, Verdict
-from tolbench_solvers import Model, Tolerances
+from tolbench_solvers import Model, Status, Tolerances
 from tolbench_solvers.setting import Parameter
 
 Expression = tuple[tuple[int, mpq], ...]
@@ -32,6 +32,7 @@ class SwitchValue(NamedTuple):
 
     name: str
     is_binary: bool
+    value: float
     rounded: int
     fraction: float
     coefficient: float
@@ -50,6 +51,8 @@ class Violation(NamedTuple):
     tolerance: float
     values: tuple[tuple[str, float], ...] = ()
     switch: SwitchValue | None = None
+    hidden: float = 0.0
+    """What fractions that were rounded away could have let pass."""
 
 
 class TinyTerm(NamedTuple):
@@ -58,6 +61,15 @@ class TinyTerm(NamedTuple):
     row: str
     variable: str
     coefficient: mpq
+
+
+class LargeM(NamedTuple):
+    """A fraction of `variable` that counts as none lets `amount` pass in `row`."""
+
+    row: str
+    variable: str
+    coefficient: float
+    amount: float
 
 
 class Limit(NamedTuple):
@@ -69,10 +81,12 @@ class Limit(NamedTuple):
     """1 for the row's upper side, and -1 for its lower one."""
     on: int | None
     """The binary of the row that is 1; None if all are 0."""
+    bounded: int | None = None
+    """A variable of the row, if the limit is not the row's side but that variable's bound."""
 
 
 class Conflict(NamedTuple):
-    """A switched limit that the rest of the model misses by `shortfall`."""
+    """A limit that the rest of the model misses by `shortfall`."""
 
     name: str
     limit: Limit
@@ -93,9 +107,13 @@ class Branch(NamedTuple):
     """Further binaries that must be 0, for the branch in which none of a choice is on."""
     far_end: Limit | None = None
     """In a staged split, the other end of the remainder, which must stay one unit away."""
+    is_count: bool = False
+    """In a floor, `binary` is a general integer, and `value` is how far it is from its own."""
 
     def is_selected(self, values: Sequence[float] | Sequence[mpq]) -> bool:
         """Whether the binaries in `values` select this branch once they are rounded."""
+        if self.is_count:
+            return not self.value
         if round(values[self.binary]) != self.value:
             return False
         return not any(round(values[j]) for j in self.others_off)
@@ -133,6 +151,8 @@ class Gap(NamedTuple):
 
         That is the middle where both ends hold an ε, as in x ≠ y.
         """
+        if self.is_floor:
+            return next(branch.end for branch in self.branches if branch.value)
         candidates = [branch.end for branch in self.branches if branch.is_point]
         if not candidates:
             middle = (self.left.end + self.right.end) / 2
@@ -142,6 +162,8 @@ class Gap(NamedTuple):
     @property
     def shifted(self) -> list[Branch]:
         """The ends that hold an ε. Where the two meet, one is chosen to take it."""
+        if self.is_floor:
+            return [branch for branch in self.branches if not branch.value]
         if apart := [branch for branch in self.branches if branch.end != self.threshold]:
             return apart
         if self.right.is_point and not self.left.is_point:
@@ -155,6 +177,11 @@ class Gap(NamedTuple):
     @property
     def is_unsafe_in_model(self) -> bool:
         return 0 < float(self.width) < self.in_model.safe
+
+    @property
+    def is_floor(self) -> bool:
+        """Whether a general integer splits it at every step: a floor, ceiling or remainder."""
+        return self.left.is_count
 
     @property
     def is_staged(self) -> bool:
@@ -181,6 +208,9 @@ class Judged(NamedTuple):
     violations: tuple[Violation, ...] = ()
     crossings: tuple[Crossing, ...] = ()
     conflicts: tuple[Conflict, ...] = ()
+    """The switched limits in the proof that its integers are infeasible."""
+    plain_conflicts: tuple[Conflict, ...] = ()
+    """The other inequalities and the bounds in that proof."""
     tiny_terms: tuple[TinyTerm, ...] = ()
     values_hold: bool = True
     """Whether an exactly feasible point lies near the values."""
@@ -188,6 +218,10 @@ class Judged(NamedTuple):
     """If it is sound only for data within their rounding, the rows concerned."""
     excused: Residual | None = None
     """A violation that a user would see, but that the verdict does not count."""
+    unexplained: Residual | None = None
+    """The violation that is furthest beyond what the tolerances allow."""
+    large_m: LargeM | None = None
+    """What explains a missed solution."""
 
 
 def all_sound(runs: Sequence[Judged]) -> bool:
@@ -210,12 +244,64 @@ class SmallM(NamedTuple):
     objective: mpq
 
 
+class Bound(NamedTuple):
+    column: int
+    sign: int
+    """1 for the upper bound, and -1 for the lower one."""
+
+
+class Loosening(NamedTuple):
+    """A side of a row, or a bound, that would have to become `to`."""
+
+    name: str
+    to: mpq
+
+
+class ConflictReason(StrEnum):
+    """What makes a model infeasible, if it is anything but its constraints as they are meant."""
+
+    NONE = ""
+    ROUNDED_DATA = "rounded_data"
+    BELOW_TOLERANCE = "below_tolerance"
+    SMALL_M = "small_m"
+
+
+class RaisedM(NamedTuple):
+    """With `enough` in place of `m` in these rows, the whole model is feasible."""
+
+    rows: tuple[str, ...]
+    m: mpq
+    enough: mpq
+
+
+class Infeasibility(NamedTuple):
+    """Constraints and bounds that are proven to conflict."""
+
+    rows: tuple[int, ...]
+    """Places among the rows, the indicators and then the SOS."""
+    bounds: tuple[Bound, ...]
+    is_minimal: bool
+    """Whether each of them is proven to be needed."""
+    reason: ConflictReason = ConflictReason.NONE
+    amount: mpq | None = None
+    """The least total by which they must be loosened."""
+    allowance: float = 0.0
+    """What the loosest tolerances allow where they are loosened."""
+    loosenings: tuple[Loosening, ...] = ()
+    is_the_only_one: bool = False
+    """Whether those loosenings are proven to make the whole model feasible."""
+    raised_m: RaisedM | None = None
+
+
 class Scope(IntEnum):
     """What a repair keeps, from the most to the least."""
 
     ANY_DATA = auto()
+    THESE_LIMITS = auto()
+    """Every solution, while the bounds and the changed rows' own sides stay as they are."""
     THIS_DATA = auto()
     THE_OPTIMA = auto()
+    ONE_OPTIMUM = auto()
     OUTSIDE_THE_GAPS = auto()
 
 
@@ -227,10 +313,12 @@ class EditKind(StrEnum):
     SCALED_OBJECTIVE = "rescale_objective"
     WIDER_GAP = "epsilon"
     SEMI_BOUND = "semi_bound"
+    SHIFTED_VARIABLE = "shift_variable"
+    SCALED_VARIABLE = "rescale_variable"
 
 
 class Edit(NamedTuple):
-    """`value` is the new M, unit, step, factor, gap or bound of the row or variable `name`."""
+    """`value` is the new M, unit, step, factor, gap, bound or origin of `name`."""
 
     kind: EditKind
     name: str
@@ -270,6 +358,11 @@ class ConfirmedFix(NamedTuple):
     narrow_gaps: int = 0
     """How many gaps it leaves below their safe width in the model."""
 
+    @property
+    def holds_for_any_data(self) -> bool:
+        """A setting changes no solution."""
+        return not isinstance(self.change, Repair) or self.change.scope is Scope.ANY_DATA
+
 
 class Step(Enum):
     """The parts of an audit that the check of one answer may leave out."""
@@ -292,6 +385,17 @@ class Findings(NamedTuple):
     fixes: list[ConfirmedFix]
     fixes_cut_short: bool = False
     left_out: frozenset[Step] = frozenset()
+    infeasibility: Infeasibility | None = None
+    tried: tuple[EditKind, ...] = ()
+    """The kinds of repair that were tested."""
+
+    @property
+    def is_infeasible(self) -> bool:
+        """Proven so, and not merely through the last digits of rounded data."""
+        if self.infeasibility and self.infeasibility.reason is ConflictReason.ROUNDED_DATA:
+            return False
+        is_excused = any(run.rounded_rows is not None for run in self.runs)
+        return self.reference.status is ExactStatus.INFEASIBLE and not is_excused
 
     @property
     def wrong(self) -> list[Judged]:
@@ -331,8 +435,13 @@ class Findings(NamedTuple):
         verdicts = {run.judgement.verdict for run in self.runs}
         if verdicts & WRONG:
             return AuditVerdict.WRONG
+        # A feasible incumbent says nothing of the answer that the solver would have ended with.
+        any_finished = any(
+            run.answer.is_held or run.answer.result.status not in (Status.TIMEOUT, Status.ERROR)
+            for run in self.runs
+        )
         checked = Verdict.SOUND in verdicts and Verdict.UNDECIDED not in verdicts
-        return AuditVerdict.SOUND if checked else AuditVerdict.UNDECIDED
+        return AuditVerdict.SOUND if checked and any_finished else AuditVerdict.UNDECIDED
 
     @property
     def exposure(self) -> Exposure:

@@ -12,10 +12,9 @@ class Audit(AuditFields):
 
     # The imports wait until they are needed, since rich and Jinja are slow to load.
     def __str__(self) -> str:
-        from tolbench.audit.wording.remarks import with_keywords
         from tolbench.audit.wording.text import audit_text
 
-        return with_keywords(audit_text(self))
+        return audit_text(self, in_python=True)
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))

@@ -28,6 +28,10 @@ class Topic(StrEnum):
     COMPLETED = "completed"
     READING = "reading"
     LIKELY_MISTAKE = "likely_mistake"
+    INFEASIBLE = "infeasible"
+    FLOOR = "floor"
+    SOLVER_BUG = "solver_bug"
+    OBJECTIVES_DIFFER = "objectives_differ"
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,27 @@ class Suggestion:
     exact_objective: float | None
     replaces: list[str] = field(default_factory=list)
     """The rows and bounds that `rows` take the place of."""
+    holds_for_any_data: bool = False
+    """Whether it keeps every solution, whatever the right-hand sides and bounds become."""
+    kinds: list[str] = field(default_factory=list)
+    """Those of all its parts. `kind` is that of the part which changes the most."""
+
+
+@dataclass(frozen=True)
+class ConflictSet:
+    """Constraints and bounds of an infeasible model that are proven to conflict."""
+
+    rows: list[str]
+    bounds: list[str]
+    """Such as "x >= 5"."""
+    is_minimal: bool
+    reason: str
+    """Empty, "rounded_data", "below_tolerance" or "small_m"."""
+    amount: float | None
+    """The least total by which they must be loosened."""
+    advice: str
+    constraints: list[str]
+    """The `rows`, written out."""
 
 
 @dataclass(frozen=True)
@@ -142,3 +167,6 @@ class AuditFields:
     completed_file: str | None = None
     proven_by: str = ""
     """Either tolbench or exact SCIP with its version, if `exact_status` is proven."""
+    conflict: ConflictSet | None = None
+    rounded_objective: float | None = None
+    """The best objective among the answers that are sound only through rounded data."""

@@ -1,6 +1,6 @@
 """A number that a program printed is uncertain in its last places; a short one is exact."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from math import inf
 
@@ -14,10 +14,10 @@ from tolbench.audit.thresholds import (
     SUMMATION_ERROR,
 )
 from tolbench.exact.certificate import Bound
-from tolbench.exact.points import all_rows
 from tolbench.exact.rationals import ZERO, moved
 from tolbench_solvers import Model, Row, Variable
 from tolbench_solvers.formats.decimals import decimal_of
+from tolbench_solvers.model import all_numbers
 
 
 def significant_digits(number: mpq) -> int:
@@ -25,7 +25,7 @@ def significant_digits(number: mpq) -> int:
 
 
 def has_rounded_data(model: Model[mpq]) -> bool:
-    return any(_digits(number) >= PROGRAM_DIGITS for number in _numbers(model))
+    return any(_digits(number) >= PROGRAM_DIGITS for number in all_numbers(model))
 
 
 def uncertainty(number: Bound) -> mpq:
@@ -78,14 +78,6 @@ def nearby_model(
             for place, indicator in enumerate(model.indicators, len(model.rows))
         ),
     )
-
-
-def _numbers(model: Model[mpq]) -> Iterator[Bound]:
-    yield from model.costs
-    for variable in model.variables:
-        yield from (variable.lower, variable.upper)
-    for row in all_rows(model):
-        yield from (*row.coefficients, row.lower, row.upper)
 
 
 @lru_cache(maxsize=1 << 16)

@@ -4,15 +4,29 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from tolbench.audit.checker import Checker
-from tolbench.audit.findings import ExposureSearch, Findings, SmallM, Stated, Step
+from tolbench.audit.findings import (
+    ExposureSearch,
+    Findings,
+    Infeasibility,
+    Judged,
+    SmallM,
+    Stated,
+    Step,
+)
+from tolbench.audit.infeasible.diagnosis import explain_infeasibility
+from tolbench.audit.infeasible.subset import proven_subset
 from tolbench.audit.judge.small_m import find_small_ms
 from tolbench.audit.repair.confirm import with_fixes
 from tolbench.audit.splits.safe_widths import raised_by_answers
 from tolbench.audit.witnesses import Solvers, loosest, search_for_witnesses
+from tolbench.exact.residuals import NO_TOLERANCE
+from tolbench.exact.result import ExactResult, ExactStatus
 from tolbench.runtime.discovery import SolverInfo
 from tolbench.runtime.solve import Answer
 from tolbench.verdicts import WRONG, Exposure
-from tolbench_solvers import Setting, Unsupported
+from tolbench_solvers import Setting, Status, Unsupported
+
+_NO_SOLUTION = (Status.INFEASIBLE, Status.INFEASIBLE_OR_UNBOUNDED)
 
 
 def audit_answers(
@@ -26,7 +40,7 @@ def audit_answers(
         stated = [Stated(info.name, info.tolerances["default"]) for info in with_defaults]
     solvers = Solvers(stated, usable)
     checker = replace(checker, stated=tuple(each.tolerances for each in loosest(stated)))
-    runs, reference = checker.judge(answers)
+    runs, reference = _judged(checker, answers)
     no_small_ms: list[SmallM] = []
     search = search_for_witnesses(checker, reference, solvers)
     findings = Findings(
@@ -37,13 +51,14 @@ def audit_answers(
         search=search,
         small_ms=checker.exactly(no_small_ms, find_small_ms, reference, checker.seconds),
         fixes=[],
+        infeasibility=_infeasibility(checker, reference),
     )
     return with_fixes(checker, findings, solvers)
 
 
 def check_answer(checker: Checker, answer: Answer, *, prove: bool) -> Findings:
     """Judge a user's own answer, and solve nothing else. `checker` must state its tolerances."""
-    runs, reference = checker.judge([answer], prove=prove)
+    runs, reference = _judged(checker, [answer], prove=prove)
     left_out = {Step.WITNESSES, Step.REPAIRS, Step.SETTINGS}
     if not prove:
         left_out.add(Step.PROOF)
@@ -56,7 +71,28 @@ def check_answer(checker: Checker, answer: Answer, *, prove: bool) -> Findings:
         small_ms=[],
         fixes=[],
         left_out=frozenset(left_out),
+        infeasibility=_infeasibility(checker, reference),
     )
+
+
+def _judged(
+    checker: Checker, answers: Sequence[Answer], *, prove: bool = True
+) -> tuple[list[Judged], ExactResult]:
+    """If a solver says infeasible and the whole model is too hard to prove, a part may not be."""
+    runs, reference = checker.judge(answers, prove=prove)
+    says_infeasible = any(answer.result.status in _NO_SOLUTION for answer in answers)
+    if says_infeasible and reference.status is ExactStatus.UNKNOWN:
+        no_rows: list[int] = []
+        if checker.exactly(no_rows, proven_subset, checker.seconds):
+            return checker.judge(answers, ExactResult(ExactStatus.INFEASIBLE))
+    return runs, reference
+
+
+def _infeasibility(checker: Checker, reference: ExactResult) -> Infeasibility | None:
+    if reference.status is not ExactStatus.INFEASIBLE:
+        return None
+    stated = checker.stated or (NO_TOLERANCE,)
+    return checker.exactly(None, explain_infeasibility, stated, checker.strict, checker.seconds)
 
 
 def with_repairs(

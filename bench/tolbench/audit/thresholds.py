@@ -35,6 +35,12 @@ SMALL_SHARE = 1e-6
 No solver's noise explains that, so a wide range must not excuse it."""
 TOLERANCES_OF_SLACK = 10
 """Each value may also move by this many τ, since the tolerances of several rows add up."""
+RANGE_WITHOUT_A_SCALE = 10.0
+"""Where every continuous value is next to 0, nothing tells a variable's real range. With this
+one, it may be off by the 0.01 that does not show in two decimal places."""
+LARGEST_OFFSET = 1000
+"""A relative tolerance counts on a value up to this many times its real range. The rest of the
+value is an offset, such as a meter reading or a timestamp, and must excuse nothing."""
 LARGE_FRACTION = mpq(1, 1000)
 """An integer further than this from whole was not meant as whole. It is ten times the loosest
 integrality tolerance among the built-in settings."""
@@ -55,6 +61,14 @@ TOTAL_FACTOR = 10
 CHANGED_FACTOR = 100
 """That larger allowance is also at most this many τ times the terms that differ from the exact
 solution, which keeps a large fixed cost from hiding an error."""
+HARMLESS_FACTOR = 1000
+"""An answer that keeps to its tolerances, with values that hold and the best integers, may be off
+by this many integrality tolerances times the objective's terms. That is 0.1% at 1e-6. With less,
+tolerance could mislead on most models with a fixed charge or a price tier."""
+LARGEST_HARMLESS_SHARE = mpq(1, 100)
+"""That share stops growing here, however loose the tolerance is."""
+HARMLESS_COST_ERROR = mpq(1, 100)
+"""Such an answer may always be off by this much, which does not show in two decimal places."""
 SUMMATION_ERROR = mpq(1, 10**12)
 """The share of a sum that adding thousands of doubles, each with 16 digits, can get wrong."""
 TIE = mpq(1, 10**9)
@@ -83,9 +97,17 @@ TINY_COEFFICIENT = mpq(1, 10**4)
 
 # ---- Splits inside a model ----
 
+WIDEST_FLOOR_GAP = mpq(1, 2)
+"""Rows are a floor if they leave out at most this share of each step. With more, they are rather
+a range around the multiples of a lot size."""
 NEVER_TIGHT = 1e-6
 """A row cannot hold anything if the others keep it slack by this share of its side. That is far
 above the error of working out their bounds in doubles."""
+
+# ---- Infeasible models ----
+
+LEAST_ROUND_M = 1000
+"""In `x <= 50 y`, 50 is a capacity. A round number from here up may well be a big M."""
 
 # ---- Solve, check, cut ----
 
@@ -109,8 +131,6 @@ CLEAR_LOSS = 10
 
 TOLERANCE_USED = mpq(9, 10)
 """The share of each tolerance that a witness may use, so that it still keeps to it as doubles."""
-WITNESS_SHARE = 10 * MATERIAL_SHARE
-"""A witness takes every allowance at once, so its values get more room than a real answer's."""
 REAL_LOSS = mpq(1, 1000)
 """A witness with a feasible assignment must cost this share more than the best. Any tolerance
 lets a solver mistake a near tie, so that alone is no exposure."""
@@ -134,6 +154,21 @@ SMALLEST_COST = mpq(1, 1000)
 """The objective is scaled until each cost is this large: 1,000 times the optimality tolerance."""
 LEAST_OBJECTIVE_FACTOR = mpq(1000)
 """Costs that are large but nearly equal need scaling too, so the factor is at least this."""
+WIDEST_EPSILON = mpq(1, 100)
+"""A gap up to this wide is an ε, which a repair may change. A wider one may be a minimum lot."""
+EPSILON_SHARE = mpq(1, 1000)
+"""So is a gap that is at most this share of its breakpoint, as between 2,500 and 2,501."""
+COMPUTED_GAP_FACTOR = 20
+"""So is a gap of three digits or more, from its safe gap up to this many times that. `add_split`
+chooses such gaps, and the solvers' tolerances differ tenfold."""
+ROOM_AT_THE_OPTIMUM = 10
+"""Where nothing bounds a variable, an M allows this many times the largest value at the optimum."""
+LEAST_OFFSET = 10**4
+"""A value from here up is worth shifting, since a relative tolerance allows it a visible 0.01."""
+NEAR_THE_ORIGIN = mpq(1, 100)
+"""It is shifted only by a bound that lies within this share of it."""
+TINY_VALUE = mpq(1, 10**5)
+"""A variable whose best value is at most this, ten times the usual τ, gets a smaller unit."""
 GAP_MARGIN = 1.1
 """A gap is widened to this multiple of the safe gap, which itself grows as the rows change."""
 ONE_SIDED_MARGIN = 10

@@ -5,13 +5,16 @@ from dataclasses import astuple, replace
 from typing import NamedTuple
 
 from tolbench.audit.checker import Checker
-from tolbench.audit.findings import ExposureSearch, Stated
-from tolbench.audit.judge.exposure import search_exposure
-from tolbench.exact.result import ExactResult
+from tolbench.audit.findings import ExposureSearch, Judged, Stated
+from tolbench.audit.judge.exposure import search_exposure, witness_with_integers
+from tolbench.exact.result import UNKNOWN, ExactResult
 from tolbench.iterables import distinct
 from tolbench.runtime.discovery import SolverInfo
 from tolbench.runtime.releases import family
+from tolbench.verdicts import Verdict
 from tolbench_solvers import Tolerances
+
+_MOST_REPEATED = 3
 
 
 class Solvers(NamedTuple):
@@ -37,6 +40,21 @@ def search_for_witnesses(
     searches = checker.each(search, loosest(solvers.stated))
     witnesses = [witness for found in searches for witness in found.witnesses]
     return ExposureSearch(witnesses, bool(searches) and all(found.finished for found in searches))
+
+
+def recurring_witnesses(
+    checker: Checker, wrong: Sequence[Judged], stated: Sequence[Stated]
+) -> list[Judged]:
+    """A quick test of a fix: are the integers of earlier wrong answers still accepted?"""
+    width = len(checker.model.variables)
+    infeasible = [run for run in wrong if run.judgement.verdict is Verdict.IMPOSSIBLE]
+    points = distinct(tuple(run.answer.result.values or ()) for run in infeasible)
+    points = tuple(values for values in points if len(values) == width)[-_MOST_REPEATED:]
+    standard = checker.standard(UNKNOWN)
+    for each in loosest(stated) if points else ():
+        if witness := checker.exactly(None, witness_with_integers, each, standard, points):
+            return [witness]
+    return []
 
 
 def loosest(stated: Sequence[Stated]) -> list[Stated]:

@@ -113,10 +113,11 @@ _junit = click.option("--junit", metavar="OUT", help="Also write the result as J
 @_strict
 @click.option(
     "--fail-on",
-    type=click.Choice(["wrong", "exposed"], case_sensitive=False),
+    type=click.Choice(defaults.FAIL_ON, case_sensitive=False),
     default="wrong",
     show_default=True,
-    help="With exposed, also exit 1 if a solver could get the model wrong within its tolerances.",
+    help="With exposed, also exit 1 if a solver could get the model wrong within its tolerances. "
+    "With unknown, also if the audit could not decide.",
 )
 @_fix
 @click.option("--repro", metavar="DIR", help="Write a reproducer for each wrong answer here.")
@@ -134,7 +135,7 @@ def audit(file: str, fail_on: str, junit: str | None, as_json: bool, **keywords:
         keywords,
         junit=junit,
         as_json=as_json,
-        fails_if_exposed=fail_on == "exposed",
+        fail_on=fail_on,
     )
 
 
@@ -170,29 +171,28 @@ def _judge(
     *,
     junit: str | None,
     as_json: bool,
-    fails_if_exposed: bool = False,
+    fail_on: str = "wrong",
 ) -> None:
     """Run an audit or a check, show its result, and exit with its status."""
+    from tolbench.audit.fail_on import fails
     from tolbench.audit.wording.junit import junit_xml
     from tolbench.audit.wording.text import audit_text
     from tolbench.cli.terminal import print_json, progress_bar, say, terminal_width
     from tolbench.output.files import check_destination, write_atomically
+    from tolbench.output.text import WIDTH
 
     if junit is not None:
         check_destination("--junit", Path(junit), (".xml",), [*files, keywords["params"]])
     with progress_bar("Checking", after_seconds=3) as progress:
         result = function(*files, **keywords, progress=progress)
     if junit is not None:
-        write_atomically(Path(junit), junit_xml(result, fails_if_exposed))
+        write_atomically(Path(junit), junit_xml(result, fail_on))
     if as_json:
         print_json(result)
     else:
         wanted_a_fix = keywords["fix"] is not None
-        say(audit_text(result, wanted_a_fix, terminal_width()))
-    is_wrong = result.verdict == "wrong"
-    is_exposed = result.exposure == "exposed"
-    fails = is_wrong or (fails_if_exposed and is_exposed)
-    sys.exit(1 if fails else 0)
+        say(audit_text(result, wanted_a_fix, terminal_width() or WIDTH))
+    sys.exit(1 if fails(result, fail_on) else 0)
 
 
 @click.command()

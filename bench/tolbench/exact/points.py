@@ -136,3 +136,12 @@ def nonzeros(model: Model[Any]) -> int:
 def all_rows(model: Model[N]) -> list[Row[N]]:
     """The plain rows, and then those of the indicators."""
     return [*model.rows, *(indicator.row for indicator in model.indicators)]
+
+
+def with_all_rows(model: Model[N], rows: Sequence[Row[N]]) -> Model[N]:
+    """The model with `rows` in the place of its `all_rows`."""
+    switched = zip(model.indicators, rows[len(model.rows) :], strict=True)
+    return model._replace(
+        rows=tuple(rows[: len(model.rows)]),
+        indicators=tuple(indicator._replace(row=row) for indicator, row in switched),
+    )

@@ -32,6 +32,24 @@ class RowSide(NamedTuple):
     limit: mpq
     sign: int
 
+    def without(self, switch: int) -> dict[int, mpq]:
+        return {j: a for j, a in self.terms.items() if j != switch}
+
+    def enforced_limit(self, switch: int) -> mpq:
+        """The limit on the other terms while the switch does not relax the row."""
+        return self.limit - max(self.terms[switch], ZERO)
+
+    def with_m(self, switch: int, m: mpq) -> "RowSide":
+        """The switch relaxes the same limit, but by `m`."""
+        if self.terms[switch] > 0:
+            return RowSide(self.terms | {switch: m}, self.enforced_limit(switch) + m, self.sign)
+        return RowSide(self.terms | {switch: -m}, self.limit, self.sign)
+
+    def as_row(self, name: str) -> Row[mpq]:
+        sides = (-inf, self.limit) if self.sign > 0 else (-self.limit, inf)
+        coefficients = tuple(self.sign * a for a in self.terms.values())
+        return Row(name, tuple(self.terms), coefficients, *sides)
+
 
 def row_sides(row: Row[mpq]) -> Iterator[RowSide]:
     for sign, side in ((1, row.upper), (-1, row.lower)):

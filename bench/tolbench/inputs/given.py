@@ -1,7 +1,7 @@
 """The model and the answer that a caller gives: a file, our own types, or a library's objects."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
@@ -14,7 +14,8 @@ from gmpy2 import mpq
 from tolbench.errors import InputError
 from tolbench.inputs.libraries import library_of
 from tolbench.inputs.libraries.library import Library
-from tolbench.inputs.model_file import model_text, parse_model
+from tolbench.inputs.model_file import is_mps, model_text, parse_model
+from tolbench.inputs.own_run import OwnRun
 from tolbench.inputs.solutions.digits import digits_of_doubles
 from tolbench.inputs.solutions.reader import naming, parse_solution
 from tolbench.inputs.solutions.solution import BadSolution, Entry, Solution
@@ -23,6 +24,7 @@ from tolbench_solvers.formats import FormatError
 from tolbench_solvers.formats.builder import as_switch
 from tolbench_solvers.formats.general import Function, rewritten
 from tolbench_solvers.formats.notes import ReadingNotes
+from tolbench_solvers.formats.spelling import spellings_in
 
 _DEFAULT_NAMES = ("NoName", "unknown", "model")
 """What libraries call a model that was given no name."""
@@ -36,14 +38,27 @@ class GivenModel:
     path: Path | None = None
     library: Library | None = None
     notes: ReadingNotes = field(default_factory=ReadingNotes)
+    mps_text: str = ""
+    """What the file holds, if it is in MPS format."""
+
+    def own_run(self, solvers: Sequence[str]) -> OwnRun:
+        """`solvers` are those that are to run besides the model's own."""
+        if self.library:
+            return self.library.own_run(self.model)
+        # Only CBC is given files, so no other solver is worth a second pass over the text.
+        if self.mps_text and any(name.startswith("cbc") for name in solvers):
+            return OwnRun(mps_numbers=spellings_in(self.mps_text))
+        return OwnRun()
 
 
 def given_model(model: object) -> GivenModel:
     notes = ReadingNotes()
     if isinstance(model, str | os.PathLike):
         path = Path(model)
-        exact = parse_model(model_text(path, notes), str(model), notes)
-        return GivenModel(exact, str(model), path=path, notes=notes)
+        text = model_text(path, notes)
+        exact = parse_model(text, str(model), notes)
+        mps_text = text if is_mps(text, str(model)) else ""
+        return GivenModel(exact, str(model), path=path, notes=notes, mps_text=mps_text)
     if isinstance(model, Model):
         _check_shape(model)
         return GivenModel(_exact(model), "the model")

@@ -28,11 +28,15 @@ def model_text(path: Path, notes: ReadingNotes | None = None) -> str:
     return text
 
 
-def parse_model(text: str, source: str, notes: ReadingNotes | None = None) -> Model[mpq]:
+def is_mps(text: str, source: str) -> bool:
     """The format is told from the content, and failing that from the name."""
+    return bool(_MPS_START.match(text) or _MPS_NAME.search(source))
+
+
+def parse_model(text: str, source: str, notes: ReadingNotes | None = None) -> Model[mpq]:
     if not text.strip():
         raise InputError(f"{source}, line 1: the file is empty")
-    read = read_mps if _MPS_START.match(text) or _MPS_NAME.search(source) else read_lp
+    read = read_mps if is_mps(text, source) else read_lp
     try:
         return read(text, notes)
     except FormatError as error:

@@ -9,6 +9,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+WIDTH = 100
+"""Columns. Prose is wrapped here, or at the edge of a narrower terminal."""
+
 
 def visible(text: str) -> str:
     """`text` with its control characters spelled out, since names come from users' files."""
@@ -22,16 +25,12 @@ def _visible_character(character: str) -> str:
     return quoted[1:-1]
 
 
-def wrapped(text: str, width: int | None, indent: str = "", hanging: str = "") -> str:
-    """Without a width there are no line breaks, so that a log can be searched for a sentence."""
-    if width is None:
-        return indent + text
+def wrapped(text: str, width: int = WIDTH, indent: str = "", hanging: str = "") -> str:
     return textwrap.fill(
         text,
-        min(width, 100),
+        min(width, WIDTH),
         initial_indent=indent,
         subsequent_indent=indent + hanging,
-        break_long_words=False,
         break_on_hyphens=False,
     )
 

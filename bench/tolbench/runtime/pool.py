@@ -65,6 +65,7 @@ class Pool:
 
     def __init__(self, size: int | None = None) -> None:
         """`size` is how many tasks `submit` and `for_each` run at once."""
+        self._cbc = ""
         self.size = size or min(_USUAL_SIZE_LIMIT, cores())
         self._threads = ThreadPoolExecutor(self.size)
         self._idle: dict[Path | None, list[Worker]] = {}
@@ -153,7 +154,7 @@ class Pool:
         try:
             worker = idle.pop()
         except IndexError:
-            worker = Worker(release)
+            worker = Worker(release, self._cbc)
         if progress:
             progress.begin_attempt()
         last_position = _STARTING
@@ -182,6 +183,11 @@ class Pool:
                 worker.close()
             else:
                 idle.append(worker)
+
+    def use_cbc(self, path: str) -> None:
+        """From now on, workers run this CBC program in place of the one that they would find."""
+        self._cbc = path
+        self.close_idle_workers()
 
     def close_idle_workers(self) -> None:
         for idle in list(self._idle.values()):

@@ -4,8 +4,9 @@ import ctypes
 import os
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import IO, Any, NamedTuple
 
 from tolbench.runtime.discovery import opened
@@ -55,10 +56,12 @@ def solve_in_worker(
     loading_seconds: float = 0.0,
     read_log: bool = False,
     as_file: str = "",
+    mps_numbers: Mapping[float, str] | None = None,
 ) -> Answer:
     """`model` may be exact, or shared by `caller`. `tolerances` stand in if the worker is lost.
 
     With `as_file`, "mps" or "lp", the solver loads it in that format with its own reader.
+    `mps_numbers` are as for `Solver`.
     Raises `Unsupported` if the solver or its licence cannot take the model.
     """
     # Settling "infeasible or unbounded" takes a second solve, and loading a solver takes time.
@@ -71,19 +74,29 @@ def solve_in_worker(
             return caller.call(
                 _solve_file, solver, setting, model, as_file, timeout=timeout, solver=solver
             )
-        return caller.call(_solve, solver, setting, model, read_log, timeout=timeout, solver=solver)
+        solve = partial(_solve, read_log=read_log, mps_numbers=mps_numbers)
+        return caller.call(solve, solver, setting, model, timeout=timeout, solver=solver)
     except WorkerLost as loss:
         hung = isinstance(loss, WorkerHung)
         result = Result(Status.TIMEOUT if hung else Status.ERROR, message=str(loss))
         return Answer(solver, setting, tolerances, result, crashed=not hung)
 
 
-def _solve(solver: str, setting: Setting, model: Model[Any], read_log: bool) -> Answer:
+def _solve(
+    solver: str,
+    setting: Setting,
+    model: Model[Any],
+    *,
+    read_log: bool,
+    mps_numbers: Mapping[float, str] | None,
+) -> Answer:
     doubles = model.as_doubles()
     with opened(solver, setting) as handle:
+        handle.mps_numbers = mps_numbers
         answer = answer_from(handle, doubles)._replace(solver=solver)
     if read_log and answer.result.status is Status.ERROR:
         with opened(solver, setting) as handle:
+            handle.mps_numbers = mps_numbers
             return answer._replace(log=_complaints(handle, doubles))
     return answer
 

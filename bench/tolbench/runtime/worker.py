@@ -37,10 +37,10 @@ class WorkerHung(WorkerLost):
 class Worker:
     """Runs module-level functions, one at a time."""
 
-    def __init__(self, release: Path | None = None) -> None:
-        """The packages in the folder `release` go before the installed ones."""
+    def __init__(self, release: Path | None = None, cbc: str = "") -> None:
+        """The packages in the folder `release` go before the installed ones, and so does `cbc`."""
         self._path = list(sys.path)
-        environment = {}
+        environment = {cbc_program.VARIABLE: cbc} if cbc else {}
         if release:
             self._path.insert(0, str(release))
             environment[cbc_program.VARIABLE] = "cbcbox"

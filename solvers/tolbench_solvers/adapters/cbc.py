@@ -10,7 +10,8 @@ from pathlib import Path
 from tolbench_solvers import cbc_program
 from tolbench_solvers.documented import Documented, Limit
 from tolbench_solvers.errors import Unsupported
-from tolbench_solvers.formats import write_lp
+from tolbench_solvers.formats import write_lp, write_mps
+from tolbench_solvers.formats.spelling import respelled
 from tolbench_solvers.model import Feature, Kind, Model, Row, Variable
 from tolbench_solvers.result import FileResult, Result, Status
 from tolbench_solvers.setting import Parameter, Setting, Tolerances
@@ -166,9 +167,7 @@ class Cbc(Solver):
             raise ValueError("a coefficient is not finite")
         self.printed_values, dropped = None, sum(size <= _DROP for size in sizes)
         with tempfile.TemporaryDirectory() as name:
-            # CBC reads MPS numbers by its own arithmetic, which loses the last digit.
-            path = Path(name, "model.lp")
-            path.write_text(write_lp(_plain_minimisation(model)))
+            path = self._write(_plain_minimisation(model), Path(name))
             if not (report := self._execute(path, [])):
                 return Result(Status.TIMEOUT, message="CBC overran its time limit")
             status, said = _status_of(report)
@@ -181,6 +180,19 @@ class Cbc(Solver):
         # As PuLP does. CBC's own figure can hold the margin of its cutoff.
         objective = fsum([model.offset, *map(mul, model.costs, values)])
         return Result(status, values, objective, dropped=dropped)
+
+    def _write(self, model: Model[float], folder: Path) -> Path:
+        """CBC reads MPS numbers by its own arithmetic, and can take 9.0e+03 for 8999.999999999998.
+
+        So it gets LP format, unless the point is to repeat a user's run from an MPS file.
+        """
+        if self.mps_numbers is None:
+            path, text = folder / "model.lp", write_lp(model)
+        else:
+            path = folder / "model.mps"
+            text = respelled(write_mps(model, ranges=True), self.mps_numbers)
+        path.write_text(text)
+        return path
 
     def run_file(self, path: Path) -> FileResult:
         if path.suffix == ".mps" and "\nOBJSENSE\n" in path.read_text(encoding="utf-8"):

@@ -41,12 +41,12 @@ def explained(model, *answer, **options):
         (("optimal", [10, 0, 1], 60), "sound", ""),
         (("optimal", [10 - 1e-6, 0, 1], 60 - 1e-6), "sound", ""),
         (("optimal", [10, 0, 1e-7], 10.000005), "wrong_cost", "integrality"),
-        (("optimal", [10, 0, 0], 10), "wrong_cost", "beyond_tolerance"),
-        (("optimal", [0, 10, 0], 90), "suboptimal", "beyond_tolerance"),
+        (("optimal", [10, 0, 0], 10), "wrong_cost", "integrality"),
+        (("optimal", [0, 10, 0], 90), "suboptimal", "integrality"),
         (("optimal", [5, 5, 1], 100), "suboptimal", "beyond_tolerance"),
         (("optimal", [10, 0, 2], 60), "impossible", "beyond_tolerance"),
         (("optimal", [float("nan"), 0, 1], 60), "solver_error", ""),
-        (("infeasible",), "false_infeasible", "beyond_tolerance"),
+        (("infeasible",), "false_infeasible", "integrality"),
         (("unbounded",), "false_unbounded", ""),
         (("timeout",), "timeout", ""),
         (("timeout", [0, 10, 0], 90), "sound", ""),
@@ -58,6 +58,15 @@ def explained(model, *answer, **options):
 )
 def test_verdicts(answer, verdict, cause):
     assert judged(PLANT, *answer).judgement[:2] == (verdict, cause)
+
+
+@pytest.mark.parametrize(
+    "answer", [("optimal", [10, 0, 0], 10), ("optimal", [0, 10, 0], 90), ("infeasible",)]
+)
+def test_a_bug_is_only_what_the_m_cannot_explain(answer):
+    tight = lp("made + 9 bought + 50 open", PLANT_ROWS.replace("1e8", "100"))
+    assert judged(tight, *answer).judgement.cause == "beyond_tolerance"
+    assert "M = 100000000" in explained(PLANT, *answer)
 
 
 def test_a_large_offset_or_fixed_cost_hides_nothing():
@@ -77,7 +86,7 @@ def test_tiny_costs_hide_nothing():
 def test_the_right_objective_at_an_impossible_point_is_wrong():
     answer = lp("0 x", "tight: x + 1e-7 open <= 0"), "optimal", [0, 1], 0
     assert judged(*answer).judgement[:2] == ("impossible", "feasibility")
-    assert "change the model" in explained(*answer)
+    assert "feasibility tolerance allows 1e-06" in explained(*answer)
 
 
 def test_without_time_the_answer_is_undecided_not_wrong():
@@ -92,7 +101,7 @@ def test_the_explanation_names_the_row_that_matters_and_not_the_noise():
     answer = model, "optimal", [10, 0, 1e-7, 1 - 1e-10], 10
     (violation,) = judged(*answer).violations
     assert (violation.name, violation.switch.name, violation.amount) == ("gate", "open", 10)
-    assert "made = 10, while open reads off" in explained(*answer)
+    assert "gate is violated by 10 once open is rounded to 0" in explained(*answer)
 
 
 def test_in_a_sweep_an_incumbent_can_be_wrong_but_never_correct():

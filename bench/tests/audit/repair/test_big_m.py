@@ -1,3 +1,5 @@
+import pytest
+
 from auditing import Audited
 from tolbench.exact.engine import solve_exactly
 from tolbench_solvers.formats import read_lp
@@ -22,13 +24,14 @@ def test_every_row_keeps_its_binary_so_the_repair_survives_other_data():
     )
 
 
-def test_a_fixed_charge_without_bounds_gets_its_ms_from_the_best_cost():
+@pytest.mark.parametrize(("sense", "ms"), [("=", (50, 50)), (">=", (320, 190))])
+def test_a_fixed_charge_gets_its_ms_from_the_other_rows_or_else_the_best_cost(sense, ms):
     plants = read_lp(
-        "Minimize\n 1000 ya + 700 yb + 3 a + 5 b\nSubject To\n need: a + b >= 50\n"
+        f"Minimize\n 1000 ya + 700 yb + 3 a + 5 b\nSubject To\n need: a + b {sense} 50\n"
         " ga: a - 1e9 ya <= 0\n gb: b - 1e9 yb <= 0\nBinary\n ya yb\nEnd\n"
     )
     audited = Audited(plants, {"a": 50, "ya": 5e-8})
-    assert audited.rows == ["ga: a - 316.667 ya <= 0", "gb: b - 190 yb <= 0"]
+    assert audited.rows == [f"ga: a - {ms[0]} ya <= 0", f"gb: b - {ms[1]} yb <= 0"]
 
 
 def test_a_semi_variables_upper_bound_is_its_big_m():

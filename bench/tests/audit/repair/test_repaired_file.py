@@ -20,7 +20,7 @@ def test_the_repaired_file_keeps_names_and_untouched_numbers(out, tmp_path):
     source = write(tmp_path / "m.lp", text.replace("2 low", "2.00000000000000000001 low"))
     line = "audit", source, "--solver", "scip", "--fix", tmp_path / out
     said = tolbench(*line, "--fail-on", "exposed", status=1).stdout
-    assert said.splitlines()[3].startswith(f"What to do: use {tmp_path / out}")
+    assert said.splitlines()[2].startswith("What to do: use the repaired model")
     before, after = read_model(source), read_model(tmp_path / out)
     assert after._replace(rows=()) == before._replace(rows=())
     for old, new in zip(before.rows[:2], after.rows[:2], strict=True):

@@ -5,7 +5,7 @@ from auditing import Audited
 
 def test_a_tiny_coefficient_is_named_and_its_row_rescaled():
     audited = Audited("trace_vitamin", {"growth": 0.4, "sugar_in": 10, "vit_waste": -8e-8})
-    assert "In row vitamin_inside, the coefficient 2e-07 of growth" in audited.explanation
+    assert "In vitamin_inside, the coefficient 2e-07 of growth" in audited.explanation
     assert any(
         row.startswith("vitamin_inside: 10000000 vit_import - 2 growth") for row in audited.rows
     )

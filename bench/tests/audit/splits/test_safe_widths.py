@@ -84,7 +84,8 @@ def test_the_rows_alone_show_that_the_gap_is_not_safe(name):
     [("gated", "Use a smaller M"), ("staged_refused", "Stage the M"), ("scaled", "Rescale rows")],
 )
 def test_a_leak_is_stopped_at_its_source_before_a_gap_is_widened(name, action):
-    assert audited(name).advice.startswith(action)
+    assert action in audited(name).advice
+    assert "widen" not in audited(name).advice
 
 
 def test_a_wider_gap_says_what_it_rules_out_and_how_the_optimum_moves():

@@ -13,15 +13,24 @@ from math import inf
 from gmpy2 import mpq
 
 from tolbench.audit.findings import ExposureSearch, Judged, Stated
+from tolbench.audit.judge.costs import CostComparison
 from tolbench.audit.judge.loosened import Loosened
 from tolbench.audit.judge.objectives import is_better
-from tolbench.audit.judge.standard import Standard
+from tolbench.audit.judge.standard import RoundedAnswer, Standard
 from tolbench.audit.judge.values import allowed_moves, smallest_move
 from tolbench.audit.judge.verdict import judge_answer
-from tolbench.audit.thresholds import REAL_LOSS, SUMMATION_ERROR, WITNESS_SHARE
+from tolbench.audit.thresholds import REAL_LOSS, SUMMATION_ERROR
 from tolbench.errors import InputError
 from tolbench.exact.engine import complete_assignment, solve_exactly
-from tolbench.exact.points import Point, all_rows, fix_integers, is_point, nonzeros, objective_row
+from tolbench.exact.points import (
+    Point,
+    all_rows,
+    fix_integers,
+    is_point,
+    nonzeros,
+    objective_row,
+    rounded_point,
+)
 from tolbench.exact.rationals import ZERO
 from tolbench.exact.residuals import objective_value, residuals, worst_excess
 from tolbench.exact.result import ExactStatus
@@ -41,9 +50,6 @@ def search_exposure(
     """Under the `stated` tolerances. `helpers` are the solvers that may do the searching."""
     if standard.reference.status is ExactStatus.UNBOUNDED:
         return ExposureSearch([], finished=False)
-    # A witness shows its fractions, even for a solver that would round them.
-    stated = stated._replace(tolerances=replace(stated.tolerances, rounds_integers=False))
-    standard = standard._replace(share=WITNESS_SHARE)
     loose = Loosened(model, stated.tolerances)
     optimum, finished = _loosened_optimum(loose, standard, helpers)
     for point in chain([optimum], _largest_free_violations(loose, standard)):
@@ -52,6 +58,20 @@ def search_exposure(
         ):
             return ExposureSearch([witness], finished=True)
     return ExposureSearch([], finished)
+
+
+def witness_with_integers(
+    model: Model[mpq], stated: Stated, standard: Standard, points: Sequence[Sequence[float]]
+) -> Judged | None:
+    """A witness that has the integer values of one of `points`, and is infeasible."""
+    loose = Loosened(model, stated.tolerances)
+    for values in points:
+        start = loose.extended(rounded_point(model, values))
+        point = solve_exactly(fix_integers(loose.model, start), standard.seconds).point
+        witness = None if point is None else _witness(model, stated, loose.values(point), standard)
+        if witness and witness.judgement.verdict is Verdict.IMPOSSIBLE:
+            return witness
+    return None
 
 
 def _witness(
@@ -68,18 +88,25 @@ def _witness(
         return None
 
     result = Result(Status.OPTIMAL, values, float(objective))
-    answer = Answer(stated.solver, Setting("witness"), stated.tolerances, result)
+    # A witness shows its fractions, even for a solver that would round them.
+    tolerances = replace(stated.tolerances, rounds_integers=False)
+    answer = Answer(stated.solver, Setting("witness"), tolerances, result)
     completion = complete_assignment(model, values, standard.seconds)
     judged = judge_answer(model, answer, completion, standard)
-    if judged.judgement.verdict not in WRONG or judged.completion is None:
+    if judged.judgement.verdict not in WRONG:
         return None
-    # A slightly better objective, or a near tie, is what any tolerance allows.
-    matters = (
-        judged.judgement.verdict is Verdict.IMPOSSIBLE
-        or not judged.values_hold
-        or is_better(model, standard.reference, judged.completion, REAL_LOSS)
-    )
-    return judged if matters else None
+    return None if _is_a_near_tie(model, judged, standard) else judged
+
+
+def _is_a_near_tie(model: Model[mpq], judged: Judged, standard: Standard) -> bool:
+    """Whether its only fault is a plan that is all but the best. Any tolerance allows that."""
+    completion = judged.completion
+    if not judged.values_hold or completion is None or completion.point is None:
+        return False
+    if is_better(model, standard.reference, completion, REAL_LOSS):
+        return False
+    rounded = RoundedAnswer.of(model, judged.answer)
+    return CostComparison(model, rounded, completion, standard).is_harmless
 
 
 def _loosened_optimum(
@@ -114,7 +141,7 @@ def _largest_free_violations(loose: Loosened, standard: Standard) -> Iterator[Po
     if best.point is None or best.objective is None:
         return
     point = best.point
-    moves = allowed_moves(model, point, loose.tolerances, standard.share)
+    moves = allowed_moves(model, point, loose.tolerances)
     unsafe_sides = {
         (branch.limit.row, branch.limit.sign)
         for gap in standard.gaps

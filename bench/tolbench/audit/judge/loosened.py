@@ -13,7 +13,7 @@ from tolbench_solvers.model import INTEGRAL_KINDS, SEMI_KINDS
 
 
 class Loosened:
-    """Each integer z stands for z + s × `fraction` with s in [-1, 1], and each row has slack."""
+    """Each integer z stands for z + s × `fraction` with s in [-1, 1]. Rows and bounds get slack."""
 
     def __init__(self, model: Model[mpq], tolerances: Tolerances) -> None:
         self.original = model
@@ -26,7 +26,10 @@ class Loosened:
         """For each integer that has an s, the column of that s."""
         bounds = [Row("", (j,), (ONE,), variables[j].lower, variables[j].upper) for j in leaky]
         self.model = model._replace(
-            variables=(*variables, *[Variable("s", -ONE, ONE)] * len(leaky)),
+            variables=(
+                *map(self._with_loose_bounds, variables, model.costs),
+                *[Variable("s", -ONE, ONE)] * len(leaky),
+            ),
             costs=(*model.costs, *(model.costs[j] * self.fraction for j in leaky)),
             rows=tuple(self._loosened(row, ZERO) for row in (*model.rows, *bounds)),
             indicators=tuple(
@@ -49,6 +52,20 @@ class Loosened:
             if _needs_a_switch(variable)
         ]
         return (*point, *switches, *[ZERO] * len(self.shifts))
+
+    def _with_loose_bounds(self, variable: Variable[mpq], cost: mpq) -> Variable[mpq]:
+        """The simplex method keeps an unused slack at exactly 0, so a costed 0 stays as it is.
+
+        Otherwise a penalty of 1e6 would be enough to make a model exposed.
+        """
+        name, lower, upper, kind = variable
+        if kind is not Kind.CONTINUOUS or lower == upper:
+            return variable
+        if lower or not cost:
+            lower = moved(lower, -self._slack(lower))
+        if upper or not cost:
+            upper = moved(upper, self._slack(upper))
+        return Variable(name, lower, upper)
 
     def _loosened(self, row: Row[mpq], extra: mpq) -> Row[mpq]:
         terms = dict(zip(row.columns, row.coefficients, strict=True))

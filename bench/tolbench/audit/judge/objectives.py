@@ -8,6 +8,9 @@ from tolbench.audit.judge.standard import RoundedAnswer
 from tolbench.audit.thresholds import (
     CHANGED_FACTOR,
     FLOOR_FACTOR,
+    HARMLESS_COST_ERROR,
+    HARMLESS_FACTOR,
+    LARGEST_HARMLESS_SHARE,
     SUMMATION_ERROR,
     TIE,
     TOTAL_FACTOR,
@@ -38,11 +41,15 @@ def gains(model: Model[mpq], start: Point, end: Point) -> list[mpq]:
     return [sign * cost * (a - b) for cost, a, b in terms if cost and a != b]
 
 
-def is_improvable(model: Model[mpq], rounded: RoundedAnswer, best: Point) -> bool:
+def is_improvable(
+    model: Model[mpq], rounded: RoundedAnswer, best: Point, sizes: Sequence[float]
+) -> bool:
     """Whether the way to `best` gains more than tolerance on the values that differ could."""
-    terms = zip(model.costs, rounded.point, best, strict=True)
-    sizes = [abs(cost) * max(ONE, abs(a), abs(b)) for cost, a, b in terms if cost and a != b]
-    from_tolerance = CHANGED_FACTOR * _tolerance(rounded.answer) * sum(sizes, ZERO)
+    changed_size = ZERO
+    for cost, a, b, size in zip(model.costs, rounded.point, best, sizes, strict=True):
+        if cost and a != b:
+            changed_size += abs(cost) * max(ONE, mpq(size), abs(a - b))
+    from_tolerance = CHANGED_FACTOR * _tolerance(rounded.answer) * changed_size
     printing = zip(model.costs, rounded.answer.printed.values, strict=False)
     from_printing = sum([abs(cost) * mpq(error) for cost, error in printing if cost], ZERO)
     gain = sum(gains(model, rounded.point, best), ZERO)
@@ -68,20 +75,40 @@ def cost_unit(model: Model[mpq]) -> mpq:
     return min(ONE, largest) if largest else ONE
 
 
-def objective_noise(model: Model[mpq], answer: Answer, exact: Sequence[mpq]) -> mpq:
-    """How far a reported objective may be from the true one and still be the same answer."""
+def objective_noise(
+    model: Model[mpq], answer: Answer, exact: Sequence[mpq], sizes: Sequence[float] = ()
+) -> mpq:
+    """How far a reported objective may be from the true one and still be the same answer.
+
+    `sizes` are those of the `exact` values without their offsets, if that is known.
+    """
     total_size = abs(mpq(model.offset))
     changed_size = ZERO
     printing = answer.printed.values or [0.0] * len(exact)
     terms = zip(model.costs, answer.result.values or (), printing, exact, strict=True)
-    for cost, raw, printing_error, value in terms:
+    for j, (cost, raw, printing_error, value) in enumerate(terms):
         total_size += abs(cost * value)
         if cost and abs(raw - float(value)) > printing_error:
-            changed_size += abs(cost) * max(ONE, abs(value))
+            changed_size += abs(cost) * max(ONE, mpq(sizes[j]) if sizes else abs(value))
     # Take the smaller scale, so that a large fixed cost cannot hide an error.
     relative = min(TOTAL_FACTOR * total_size, CHANGED_FACTOR * changed_size)
     slack = max(FLOOR_FACTOR * cost_unit(model), relative)
     return _tolerance(answer) * slack + SUMMATION_ERROR * total_size + mpq(answer.printed.objective)
+
+
+def harmless_error(model: Model[mpq], answer: Answer, sizes: Sequence[float]) -> mpq:
+    """How far tolerance may move the objective of an answer that is right in all else."""
+    terms = zip(model.variables, model.costs, sizes, strict=True)
+    # A variable that its bounds fix is a constant.
+    total = sum([abs(cost) * mpq(size) for v, cost, size in terms if v.lower != v.upper], ZERO)
+    fraction = max(mpq(answer.tolerances.integrality), USUAL_TOLERANCE)
+    share = min(HARMLESS_FACTOR * fraction, LARGEST_HARMLESS_SHARE)
+    return max(share * total, HARMLESS_COST_ERROR * cost_unit(model))
+
+
+def is_next_to_nothing(model: Model[mpq], difference: mpq) -> bool:
+    """Whether two objectives that differ by this much are the same answer on any scale."""
+    return abs(difference) <= TIE * cost_unit(model)
 
 
 def _tolerance(answer: Answer) -> mpq:

@@ -1,8 +1,11 @@
 """What each variable can really range over."""
 
+from typing import NamedTuple
+
 import numpy as np
 from gmpy2 import mpq
 
+from tolbench.audit.thresholds import LARGEST_OFFSET, RANGE_WITHOUT_A_SCALE, VISIBLE_VIOLATION
 from tolbench.exact.points import Point
 from tolbench.exact.relaxation import Relaxation
 from tolbench.exact.safe_bounds import Box, SafeBounds
@@ -10,11 +13,17 @@ from tolbench.exact.simplex import Floats, doubles
 from tolbench_solvers import Model
 
 
-def real_ranges(model: Model[mpq], point: Point, noise: float) -> list[float]:
-    """What the rows allow, but no more than the size of the values in the same rows of `point`.
+class Scales(NamedTuple):
+    """By column, what an error in a value is measured against."""
 
-    A big M is a limit, not a range. Values up to `noise` count as 0.
-    """
+    ranges: list[float]
+    """What the rows allow, but no more than the size of the values in the same rows."""
+    sizes: list[float]
+    """The size of the value, less any offset."""
+
+
+def real_scales(model: Model[mpq], point: Point, noise: float) -> Scales:
+    """A big M is a limit, not a range. Values of `point` up to `noise` count as 0."""
     relaxed = Relaxation(model)
     matrix = relaxed.matrix
     sides = relaxed.sides(relaxed.root)
@@ -28,9 +37,15 @@ def real_ranges(model: Model[mpq], point: Point, noise: float) -> list[float]:
     around = sizes.copy()
     np.maximum.at(around, matrix.columns, by_row[matrix.rows])
     notable = sizes[sizes > noise]
-    usual = max(float(np.median(notable)), 1.0) if len(notable) else 1.0
-    ranges: list[float] = np.clip(box.upper - box.lower, 0.0, np.maximum(around, usual)).tolist()
-    return ranges
+    usual = RANGE_WITHOUT_A_SCALE
+    if (notable > float(VISIBLE_VIOLATION)).any():
+        usual = max(float(np.median(notable)), 1.0)
+    widths = box.upper - box.lower
+    ranges = np.clip(widths, 0.0, np.maximum(around, usual))
+    # A variable that the rows fix has no range, and only its value gives it a scale.
+    limits = np.where(widths > float(VISIBLE_VIOLATION), LARGEST_OFFSET * widths, np.inf)
+    without_offsets = np.minimum(np.abs(values), np.maximum(limits, LARGEST_OFFSET))
+    return Scales(ranges.tolist(), without_offsets.tolist())
 
 
 def _counted_amounts(relaxed: Relaxation, sides: Box, values: Floats) -> Floats:

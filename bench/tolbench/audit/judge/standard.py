@@ -6,7 +6,6 @@ from typing import NamedTuple, Self
 from gmpy2 import mpq
 
 from tolbench.audit.findings import Gap
-from tolbench.audit.thresholds import MATERIAL_SHARE
 from tolbench.exact.points import Point, rounded_point
 from tolbench.exact.residuals import Uncertainty, uncertainty_of
 from tolbench.exact.result import UNKNOWN, ExactResult
@@ -24,8 +23,6 @@ class Standard(NamedTuple):
     strict: bool = False
     """Whether rounded data is judged as written."""
     gaps: Sequence[Gap] = ()
-    share: float = MATERIAL_SHARE
-    """The share of its real range by which a value may be off."""
 
 
 class RoundedAnswer(NamedTuple):

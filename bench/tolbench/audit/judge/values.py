@@ -10,6 +10,7 @@ from tolbench.audit.judge.standard import RoundedAnswer
 from tolbench.audit.thresholds import (
     ACROSS_THE_GAP,
     LARGE_FRACTION,
+    MATERIAL_SHARE,
     NOT_GIVEN,
     TOLERANCES_OF_SLACK,
     VISIBLE_VIOLATION,
@@ -31,22 +32,29 @@ class Misfit(NamedTuple):
     """Those that are violated by more than their values may move."""
 
 
+def value_sizes(model: Model[mpq], point: Point) -> list[float]:
+    """The size of each value, less any offset."""
+    # It loads numpy, which a sweep of splits does not need.
+    from tolbench.audit.judge.real_ranges import real_scales
+
+    return real_scales(model, point, noise=0.0).sizes
+
+
 def allowed_moves(
-    model: Model[mpq], point: Point, tolerances: Tolerances, share: float
+    model: Model[mpq], point: Point, tolerances: Tolerances, share: float = MATERIAL_SHARE
 ) -> list[float]:
     """How far each variable may move and still be the same answer; 0 for an integer."""
-    # It loads numpy, which a sweep does not need.
-    from tolbench.audit.judge.real_ranges import real_ranges
+    from tolbench.audit.judge.real_ranges import real_scales
 
     slack = TOLERANCES_OF_SLACK * tolerances.row
-    ranges = real_ranges(model, point, slack)
     moves = []
-    for variable, value, size in zip(model.variables, point, ranges, strict=True):
+    scales = real_scales(model, point, slack)
+    for variable, real_range, size in zip(model.variables, *scales, strict=True):
         if variable.kind in INTEGRAL_KINDS:
             moves.append(0.0)
         else:
-            scale = max(1.0, abs(float(value))) if tolerances.relative else 1.0
-            moves.append(share * size + slack * scale)
+            scale = max(1.0, size) if tolerances.relative else 1.0
+            moves.append(share * real_range + slack * scale)
     return moves
 
 
@@ -57,9 +65,13 @@ def smallest_move(row: Row[mpq], moves: Sequence[float]) -> float:
 
 
 def find_misfit(
-    model: Model[mpq], rounded: RoundedAnswer, *, share: float, seconds: float
+    model: Model[mpq], rounded: RoundedAnswer, *, share: float, seconds: float, is_suspect: bool
 ) -> Misfit | None:
-    """None if an exactly feasible point lies near the values, or that is not refuted in time."""
+    """None if an exactly feasible point lies near the values, or that is not refuted in time.
+
+    Small violations are followed through the other rows, which may multiply them, only if the
+    answer `is_suspect`.
+    """
     point = rounded.point
     fixed = settle_either_ors(fix_integers(model, point), point)
     violated = []
@@ -77,7 +89,7 @@ def find_misfit(
         for v, x, move in zip(fixed.variables, point, moves, strict=True)
     )
     rows = [row.name for row, amount in violated if amount > smallest_move(row, moves)]
-    if not rows and all(v.lower <= v.upper for v in variables):
+    if not (rows or is_suspect) and all(v.lower <= v.upper for v in variables):
         return None
     nearby = fixed._replace(variables=variables)
     if find_point(nearby, seconds).status is ExactStatus.INFEASIBLE:

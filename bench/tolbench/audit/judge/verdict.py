@@ -5,8 +5,14 @@ from math import isfinite
 from gmpy2 import mpq
 
 from tolbench.audit.findings import Judged
-from tolbench.audit.judge.causes import accepting_cause, missing_cause
-from tolbench.audit.judge.objectives import is_better, is_improvable, is_within_gap, objective_noise
+from tolbench.audit.judge.causes import (
+    accepting_cause,
+    as_accepted,
+    as_returned,
+    with_missing_cause,
+)
+from tolbench.audit.judge.costs import CostComparison
+from tolbench.audit.judge.objectives import is_better, is_within_gap
 from tolbench.audit.judge.standard import RoundedAnswer, Standard
 from tolbench.audit.judge.values import (
     Misfit,
@@ -18,7 +24,7 @@ from tolbench.audit.judge.values import (
 )
 from tolbench.audit.judge.violations import find_violations, tiny_terms
 from tolbench.audit.rounded_data import has_rounded_data, nearby_model, row_uncertainty, uncertainty
-from tolbench.audit.thresholds import SMALL_SHARE
+from tolbench.audit.thresholds import MATERIAL_SHARE, SMALL_SHARE
 from tolbench.exact.engine import complete_assignment, shadow_prices, solve_exactly
 from tolbench.exact.points import (
     Point,
@@ -32,7 +38,6 @@ from tolbench.exact.residuals import (
     Requirement,
     as_loaded,
     excess_as_double,
-    residuals,
     worst_excess,
 )
 from tolbench.exact.result import UNKNOWN, ExactResult, ExactStatus
@@ -62,7 +67,7 @@ def _judge(
     if answer.crashed:
         return Judged(answer, Judgement(Verdict.CRASH))
     if answer.result.status in WITHOUT_A_POINT:
-        return Judged(answer, _judge_claim(model, answer, standard.reference))
+        return _judge_claim(model, answer, standard.reference)
     if completion is None or not is_point(answer.result.values, model):
         timed_out = answer.result.status is Status.TIMEOUT
         return Judged(answer, Judgement(Verdict.TIMEOUT if timed_out else Verdict.SOLVER_ERROR))
@@ -90,20 +95,21 @@ def _judge_for_nearby_data(model: Model[mpq], answer: Answer, standard: Standard
     return judged._replace(rounded_rows=_rounded_rows(model, point, standard.seconds))
 
 
-def _judge_claim(model: Model[mpq], answer: Answer, reference: ExactResult) -> Judgement:
+def _judge_claim(model: Model[mpq], answer: Answer, reference: ExactResult) -> Judged:
     """The verdict on a claim of infeasibility or unboundedness."""
     status = answer.result.status
     if str(reference.status) in status.split(" or "):
-        return Judgement(Verdict.SOUND)
+        return Judged(answer, Judgement(Verdict.SOUND))
     is_bounded = reference.is_decided or reference.bound is not None
     denies_a_point = status is Status.INFEASIBLE or (status is not Status.UNBOUNDED and is_bounded)
     if denies_a_point and reference.point is not None:
-        return Judgement(Verdict.FALSE_INFEASIBLE, missing_cause(model, answer, reference.point))
+        judged = Judged(answer, Judgement(Verdict.FALSE_INFEASIBLE))
+        return with_missing_cause(model, judged, reference.point)
     if status is Status.UNBOUNDED and is_bounded:
         # No point or ray comes with this status, so there are no residuals to name a cause.
         cause = Cause.ROUNDING if answer.result.dropped else Cause.NONE
-        return Judgement(Verdict.FALSE_UNBOUNDED, cause)
-    return Judgement(Verdict.UNDECIDED)
+        return Judged(answer, Judgement(Verdict.FALSE_UNBOUNDED, cause))
+    return Judged(answer, Judgement(Verdict.UNDECIDED))
 
 
 class _PointJudge:
@@ -118,8 +124,8 @@ class _PointJudge:
         self._standard = standard
         self._rounded = RoundedAnswer.of(model, answer)
         self._loaded = as_loaded(model.as_doubles(), answer.tolerances)
-        raw = list(map(mpq, self._rounded.values))
-        self._residuals = residuals(self._loaded, raw, answer.tolerances, self._rounded.unsure)
+        self._residuals = as_returned(self._loaded, self._rounded)
+        self._costs = CostComparison(model, self._rounded, completion, standard)
 
     def judge(self) -> Judged:
         crossings = find_crossings(self._standard.gaps, self._rounded)
@@ -136,7 +142,7 @@ class _PointJudge:
             values_hold=values_hold,
         )
         if verdict is Verdict.SUBOPTIMAL:
-            return _with_cause(judged, self._missing_cause())
+            return self._with_missing_cause(judged)
         if verdict in LEAKED:
             return self._with_blame(judged, misfit)
         if self._answer.is_held and self._may_show_a_violation():
@@ -146,14 +152,20 @@ class _PointJudge:
     def _misfit(self) -> Misfit | None:
         if self._completion.point is None:
             return None
-        share = self._standard.share
+        share = MATERIAL_SHARE
         if self._answer.is_held and is_plainly_violated(self._residuals):
             share = SMALL_SHARE
-        return find_misfit(self._model, self._rounded, share=share, seconds=self._standard.seconds)
+        return find_misfit(
+            self._model,
+            self._rounded,
+            share=share,
+            seconds=self._standard.seconds,
+            is_suspect=self._costs.is_too_good,
+        )
 
     def _verdict(self, values_hold: bool) -> Verdict:
         model, answer, completion = self._model, self._answer, self._completion
-        reference = self._standard.reference
+        reference, costs = self._standard.reference, self._costs
         reported = answer.result.objective
         # An answer that stopped early never claimed to be best.
         if_beaten = Verdict.SUBOPTIMAL if answer.result.status is Status.OPTIMAL else Verdict.SOUND
@@ -166,32 +178,30 @@ class _PointJudge:
         if reported is None or not isfinite(reported):
             return Verdict.SOLVER_ERROR
 
-        sign = -1 if model.maximize else 1
-        too_good_by = sign * (completion.objective - mpq(reported))
-        noise = objective_noise(model, answer, completion.point)
-        if too_good_by > noise and completion.status is ExactStatus.OPTIMAL:
+        has_better_rival = is_better(model, reference, completion)
+        is_right_in_all_else = values_hold and worst_excess(self._residuals) <= 1
+        if has_better_rival and if_beaten is Verdict.SUBOPTIMAL:
+            is_right_in_all_else &= is_within_gap(model, answer, reference)
+        is_too_good = costs.is_too_good and not (is_right_in_all_else and costs.is_harmless)
+        if is_too_good and completion.status is ExactStatus.OPTIMAL:
             return Verdict.WRONG_COST
         if not values_hold:
             return Verdict.WRONG_VALUES
-        if too_good_by > noise:
+        if is_too_good:
             # Only a proof rules out that another point with these integers reaches that value.
             return Verdict.UNDECIDED
 
-        is_beaten = (
-            -too_good_by > noise
-            or is_improvable(model, self._rounded, completion.point)
-            or is_better(model, reference, completion)
-        )
+        is_beaten = has_better_rival or costs.is_improvable
         if is_beaten and not is_within_gap(model, answer, reference):
             return if_beaten
         return Verdict.SOUND
 
-    def _missing_cause(self) -> Cause:
+    def _with_missing_cause(self, judged: Judged) -> Judged:
         best = self._completion
         if is_better(self._model, self._standard.reference, best):
             best = self._standard.reference
         own_point = None if best.objective is None else self._rounded.point
-        return missing_cause(self._model, self._answer, best.point, own_point)
+        return with_missing_cause(self._model, judged, best.point, own_point)
 
     def _may_show_a_violation(self) -> bool:
         """Without a fraction, rounding changes nothing, so the raw residuals already tell."""
@@ -202,8 +212,10 @@ class _PointJudge:
 
     def _with_blame(self, judged: Judged, misfit: Misfit | None) -> Judged:
         """Adds the rows that let the answer through, and its cause."""
-        model, rounded, seconds = self._model, self._rounded, self._standard.seconds
+        model, seconds = self._model, self._standard.seconds
         verdict = judged.judgement.verdict
+        rounded = as_accepted(self._loaded, self._rounded, self._residuals)
+        found = self._residuals if rounded is self._rounded else as_returned(self._loaded, rounded)
         rows = all_rows(model)
         suspects = [rows[crossing.claimed.limit.row].name for crossing in judged.crossings]
         if misfit:
@@ -214,17 +226,17 @@ class _PointJudge:
             lp = settle_either_ors(fix_integers(model, rounded.point), rounded.point)
         blame = find_violations(model, lp, rounded, suspects=suspects, seconds=seconds)
         cause = accepting_cause(
-            self._loaded, rounded, self._residuals, completion=self._completion, seconds=seconds
+            self._loaded, rounded, found, completion=self._completion, seconds=seconds
         )
-        return _with_cause(judged, cause)._replace(
+        worst = max(found, key=lambda residual: residual.excess, default=None)
+        return judged._replace(
+            judgement=judged.judgement._replace(cause=cause),
             violations=(*judged.violations, *blame.violations),
             conflicts=blame.conflicts if verdict is Verdict.IMPOSSIBLE else (),
+            plain_conflicts=blame.plain_conflicts if verdict is Verdict.IMPOSSIBLE else (),
             tiny_terms=blame.tiny_terms,
+            unexplained=worst if cause is Cause.BEYOND_TOLERANCE else None,
         )
-
-
-def _with_cause(judged: Judged, cause: Cause) -> Judged:
-    return judged._replace(judgement=judged.judgement._replace(cause=cause))
 
 
 def _rounded_rows(model: Model[mpq], point: Point, seconds: float) -> tuple[str, ...]:

@@ -32,6 +32,7 @@ class Blame(NamedTuple):
     violations: tuple[Violation, ...]
     conflicts: tuple[Conflict, ...]
     tiny_terms: tuple[TinyTerm, ...]
+    plain_conflicts: tuple[Conflict, ...] = ()
 
 
 class _ViolatedRow(NamedTuple):
@@ -73,10 +74,11 @@ def find_violations(
     if prices is None:
         return Blame(tuple(violations), (), ())
     conflicts = tuple(_conflicts(model, lp, prices, rounded))
-    if any(v.switch and v.switch.leaks for v in violations):
-        return Blame(tuple(violations), conflicts, ())
-    weighed = [row for row, weight in zip(lp.rows, prices.rows, strict=True) if weight]
-    return Blame(tuple(violations), conflicts, tiny_terms(model, weighed, TINY_COEFFICIENT))
+    tiny: tuple[TinyTerm, ...] = ()
+    if not any(v.switch and v.switch.leaks for v in violations):
+        weighed = [row for row, weight in zip(lp.rows, prices.rows, strict=True) if weight]
+        tiny = tiny_terms(model, weighed, TINY_COEFFICIENT)
+    return Blame(tuple(violations), conflicts, tiny, tuple(_plain_conflicts(model, prices)))
 
 
 def tiny_terms(model: Model[mpq], rows: Iterable[Row[mpq]], most: Bound) -> tuple[TinyTerm, ...]:
@@ -162,6 +164,21 @@ def _conflicts(
             yield Conflict(row.name, limit, shortfall, drift.times(float(1 / unit)))
 
 
+def _plain_conflicts(model: Model[mpq], prices: Prices) -> Iterator[Conflict]:
+    """The inequalities without a binary, and the bounds, that take part in that proof."""
+    if not prices.infeasibility:
+        return
+    for place, (row, weight) in enumerate(zip(model.rows, prices.rows, strict=False)):
+        is_switched = any(model.variables[j].kind is Kind.BINARY for j in row.columns)
+        if weight and row.lower != row.upper and not is_switched:
+            limit = Limit(place, sign=-1 if weight > 0 else 1, on=None)
+            yield Conflict(row.name, limit, prices.infeasibility / abs(weight), Drift())
+    for j, (variable, weight) in enumerate(zip(model.variables, prices.columns, strict=True)):
+        if weight and variable.kind is Kind.CONTINUOUS and variable.lower != variable.upper:
+            limit = Limit(0, sign=-1 if weight > 0 else 1, on=None, bounded=j)
+            yield Conflict(variable.name, limit, prices.infeasibility / abs(weight), Drift())
+
+
 def _leaks(
     model: Model[mpq], lp: Model[mpq], prices: Prices, tolerances: Tolerances
 ) -> Iterator[Leak]:
@@ -193,6 +210,7 @@ def _describe(model: Model[mpq], violated: _ViolatedRow, rounded: RoundedAnswer)
         tolerance=float(residual.tolerance),
         values=tuple((model.variables[j].name, float(point[j])) for j in shown),
         switch=switch,
+        hidden=float(residual.hidden),
     )
 
 
@@ -225,6 +243,7 @@ def _switch(
     return column, SwitchValue(
         name=model.variables[column].name,
         is_binary=model.variables[column].kind is Kind.BINARY,
+        value=rounded.values[column],
         rounded=int(point[column]),
         fraction=float(amount / coefficient) if amount else 0.0,
         coefficient=float(coefficient),

@@ -1,31 +1,26 @@
-"""Repairs of a big M: make it as small as known bounds allow, or stage it."""
+"""Makes each big M as small as known bounds allow. Like rows get one M."""
 
-from collections.abc import Collection, Iterator, Sequence
-from math import floor, inf
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from tolbench.audit.alike import row_family
 from tolbench.audit.findings import Edit, EditKind, Repair, Scope
 from tolbench.audit.repair.editor import Editor
-from tolbench.audit.thresholds import (
-    LARGEST_STAGED_LEAK,
-    NOTABLE_LEAK,
-    WORTHWHILE_IF_BLAMED,
-    WORTHWHILE_OTHERWISE,
-)
-from tolbench.exact.points import common_step
-from tolbench.exact.ranges import Range, RowSide, declared_ranges, largest
-from tolbench.exact.rationals import ONE, ZERO, short_at_least
-from tolbench.partition.staged import RATIO
-from tolbench_solvers import Kind, Model, Row, Variable
+from tolbench.audit.rounded_data import significant_digits
+from tolbench.audit.thresholds import NOTABLE_LEAK, WORTHWHILE_IF_BLAMED, WORTHWHILE_OTHERWISE
+from tolbench.exact.ranges import Range, RowSide, largest
+from tolbench.exact.rationals import ZERO, double_at_least, round_up
+from tolbench_solvers import Kind, Model
 from tolbench_solvers.model import SEMI_KINDS
 
 _MOST_PER_ROW = 8
-_DIGITS = 6
-"""A new M is rounded up to this many, so that it can be typed."""
-_FEWEST_UNITS = RATIO // 16
-"""Staging an M into fewer gains too little to pay for another integer."""
+_MOST_DIGITS_KEPT = 6
+"""An M this short is a number of the model's, such as a bound, and stays recognisable."""
+_DIGITS = 2
+"""Any other is rounded up to this many."""
 
 
 class Suspects(NamedTuple):
@@ -37,74 +32,69 @@ class Suspects(NamedTuple):
     """The integrality tolerance. It tells what the Ms in other rows could let pass."""
 
 
+class BigM(NamedTuple):
+    """The coefficient of `switch` in one side of the row at `place`."""
+
+    place: int
+    sign: int
+    switch: int
+
+
+class LikeRows(NamedTuple):
+    m: mpq
+    members: list[BigM]
+    is_blamed: bool
+
+
 def smaller_ms(
-    earlier: Repair, ranges: Sequence[Range], scope: Scope, suspects: Suspects
+    earlier: Repair, ranges: Sequence[Range], scope: Scope, suspects: Suspects, *, row_by_row: bool
 ) -> Repair:
     """Each M, and each semi variable's upper bound, cut to what `ranges` let its row carry."""
     editor = Editor(earlier)
-    for place, original in editor.inequalities():
-        name = editor.rows[place].name
-        is_blamed = name in suspects.blamed
-        worthwhile = WORTHWHILE_IF_BLAMED if is_blamed else WORTHWHILE_OTHERWISE
-        for switch in _switches(earlier.model, original, suspects.fraction, is_blamed):
-            side = editor.side(place, original.sign)  # It may have another switch's new M by now.
-            weight = side.terms[switch]
-            m = _smallest_m(side, switch, ranges, scope)
-            if m is not None and m < worthwhile * abs(weight):
-                relaxing_value = int(weight < 0)
-                edit = Edit(EditKind.SMALLER_M, name, m, scope, (switch, relaxing_value))
-                editor.put(place, _with_m(side, switch, m), edit)
+    idle = []
+    largest_new: dict[mpq, mpq] = defaultdict(mpq)
+    for group in like_rows(editor, suspects, row_by_row=row_by_row):
+        needs = [_needed(editor, member, ranges) for member in group.members]
+        if None in needs:
+            continue
+        if (most := max(need or ZERO for need in needs)) <= 0:
+            idle.append(group)
+        elif _put(editor, group, plain_at_least(most), scope):
+            largest_new[group.m] = max(largest_new[group.m], plain_at_least(most))
+    # These rows never bind with this data. They keep their binaries, which other data may need.
+    for group in idle:
+        if largest_new[group.m]:
+            _put(editor, group, largest_new[group.m], scope)
+        elif scope is Scope.THESE_LIMITS:
+            place, sign, switch = group.members[0]
+            least = min(map(abs, editor.side(place, sign).without(switch).values()))
+            _put(editor, group, least, scope)
     _lower_semi_bounds(editor, ranges, scope, suspects.blamed)
     return editor.finish()
 
 
-def staged_ms(earlier: Repair, fraction: mpq, spared: Collection[int] = ()) -> Repair:
-    """`excess <= M y` becomes `excess <= unit k` and `k <= K y`, as in the staged encoding.
-
-    The rows at the places `spared` stay as they are.
-    """
-    editor = Editor(earlier)
-    model = earlier.model
-    ranges = declared_ranges(model)
+def like_rows(editor: Editor, suspects: Suspects, *, row_by_row: bool = False) -> list[LikeRows]:
+    """The Ms that are worth repairing. Those of like rows go together, unless `row_by_row`."""
+    variables = editor.model.variables
+    found: dict[tuple[mpq, Hashable], list[BigM]] = defaultdict(list)
     for place, side in editor.inequalities():
-        switch = next(_switches(model, side, fraction, is_blamed=False), None)
-        is_indicator = place >= len(model.rows)
-        if switch is None or is_indicator or model.variables[switch].kind is not Kind.BINARY:
-            continue
-        if place in spared or _is_staged_already(model, side, fraction):
-            continue
-        weight = side.terms[switch]
-        others = _without(side, switch)
-        least = min(map(abs, others.values()))
-        # M is a decimal, and so is its share of a power of two.
-        count = min(RATIO, 2 ** int(abs(weight) / least).bit_length() // 2)
-        unit = abs(weight) / count
-        if count < _FEWEST_UNITS or unit * fraction > LARGEST_STAGED_LEAK * least:
-            continue
-
-        name = editor.rows[place].name
-        limit = _enforced_limit(side, switch)
-        depth = largest([(j, -a) for j, a in others.items()], ranges)
-        fewest = -inf if depth is None else mpq(min(0, floor((-depth - limit) / unit)))
-        k = editor.add_variable(Variable(f"{name}_k", fewest, mpq(count), Kind.INTEGER))
-        terms = others | {k: -unit}
-        editor.put(place, RowSide(terms, limit, side.sign), Edit(EditKind.STAGED_M, name, unit))
-        # This side stops presolve from replacing k by K y.
-        editor.add_row(Row(f"{name}_rest", tuple(terms), tuple(terms.values()), lower=limit - unit))
-        opening = mpq(count if weight > 0 else -count)
-        editor.add_row(Row(f"{name}_open", (k, switch), (ONE, opening), upper=max(opening, ZERO)))
-    return editor.finish()
+        for switch in switches(editor.model, side):
+            member = BigM(place, side.sign, switch)
+            others = (variables[j].name for j in side.terms if j != switch)
+            family = row_family(editor.rows[place].name, variables[switch].name, others)
+            key = member if row_by_row else (family, side.sign, side.terms[switch] > 0)
+            found[abs(side.terms[switch]), key].append(member)
+    groups = []
+    for (m, _), members in found.items():
+        is_blamed = any(editor.rows[place].name in suspects.blamed for place, _, _ in members)
+        leaks = (may_leak(editor.side(p, sign), j, suspects.fraction) for p, sign, j in members)
+        if is_blamed or any(leaks):
+            groups.append(LikeRows(m, members, is_blamed))
+    return groups
 
 
-def _is_staged_already(model: Model[mpq], side: RowSide, fraction: mpq) -> bool:
-    """Whether it holds only integers, and their fractions cannot add up to a whole step."""
-    step = common_step(model, side.terms)
-    leak = fraction * sum(map(abs, side.terms.values()), ZERO)
-    return bool(step and leak < LARGEST_STAGED_LEAK * step)
-
-
-def _switches(model: Model[mpq], side: RowSide, fraction: mpq, is_blamed: bool) -> Iterator[int]:
-    """The integers whose coefficient is a big M: binaries, and counts that relax it from 0 up."""
+def switches(model: Model[mpq], side: RowSide) -> Iterator[int]:
+    """The integers whose coefficient may be an M: binaries, and counts that relax it from 0 up."""
 
     def relaxes(j: int) -> bool:
         variable = model.variables[j]
@@ -113,39 +103,38 @@ def _switches(model: Model[mpq], side: RowSide, fraction: mpq, is_blamed: bool) 
 
     by_weight = sorted(filter(relaxes, side.terms), key=lambda j: -abs(side.terms[j]))
     least = min(map(abs, side.terms.values()), default=ZERO)
-    for j in by_weight[:_MOST_PER_ROW]:
-        weight = abs(side.terms[j])
-        if weight > least and (is_blamed or weight * fraction >= NOTABLE_LEAK * least):
-            yield j
+    return (j for j in by_weight[:_MOST_PER_ROW] if abs(side.terms[j]) > least)
 
 
-def _without(side: RowSide, switch: int) -> dict[int, mpq]:
-    return {j: a for j, a in side.terms.items() if j != switch}
+def may_leak(side: RowSide, switch: int, fraction: mpq) -> bool:
+    least = min(map(abs, side.terms.values()))
+    return abs(side.terms[switch]) * fraction >= NOTABLE_LEAK * least
 
 
-def _enforced_limit(side: RowSide, switch: int) -> mpq:
-    """The limit on the other terms while the switch does not relax the row."""
-    return side.limit - max(side.terms[switch], ZERO)
+def plain_at_least(value: mpq) -> mpq:
+    if significant_digits(value) <= _MOST_DIGITS_KEPT:
+        return value
+    return mpq(repr(round_up(double_at_least(value), _DIGITS)))
 
 
-def _smallest_m(side: RowSide, switch: int, ranges: Sequence[Range], scope: Scope) -> mpq | None:
-    """None if `ranges` give no M."""
-    others = _without(side, switch)
-    most = largest(others.items(), ranges)
-    if most is None:
-        return None
-    needed = most - _enforced_limit(side, switch)
-    if needed > 0:
-        return short_at_least(needed, _DIGITS)
-    if scope is Scope.ANY_DATA:
-        return min(map(abs, others.values()))  # The row never binds, but it keeps its binary.
-    return None  # Other data may need this branch.
+def _needed(editor: Editor, member: BigM, ranges: Sequence[Range]) -> mpq | None:
+    """The least M that cuts off nothing; None if `ranges` give none."""
+    side = editor.side(member.place, member.sign)
+    most = largest(side.without(member.switch).items(), ranges)
+    return None if most is None else most - side.enforced_limit(member.switch)
 
 
-def _with_m(side: RowSide, switch: int, m: mpq) -> RowSide:
-    if side.terms[switch] > 0:
-        return RowSide(side.terms | {switch: m}, _enforced_limit(side, switch) + m, side.sign)
-    return RowSide(side.terms | {switch: -m}, side.limit, side.sign)
+def _put(editor: Editor, group: LikeRows, m: mpq, scope: Scope) -> bool:
+    """Whether the new M was worth the change."""
+    worthwhile = WORTHWHILE_IF_BLAMED if group.is_blamed else WORTHWHILE_OTHERWISE
+    if m >= worthwhile * group.m:
+        return False
+    for place, sign, switch in group.members:
+        side = editor.side(place, sign)
+        relaxing_value = int(side.terms[switch] < 0)
+        edit = Edit(EditKind.SMALLER_M, editor.rows[place].name, m, scope, (switch, relaxing_value))
+        editor.put(place, side.with_m(switch, m), edit)
+    return True
 
 
 def _lower_semi_bounds(
@@ -156,7 +145,7 @@ def _lower_semi_bounds(
         is_suspect = variable.kind in SEMI_KINDS and variable.name in blamed
         if not is_suspect or high is None or variable.lower <= 0:
             continue
-        upper = max(short_at_least(high, _DIGITS), mpq(variable.lower))
+        upper = max(plain_at_least(high), mpq(variable.lower))
         if upper / WORTHWHILE_IF_BLAMED < variable.upper:
             editor.variables[j] = variable._replace(upper=upper)
             editor.edits.append(Edit(EditKind.SEMI_BOUND, variable.name, upper, scope))

@@ -1,7 +1,6 @@
 """Edits a model one side of a row at a time. A two-sided row that is edited becomes two."""
 
 from collections.abc import Iterator
-from math import inf
 
 from gmpy2 import mpq
 
@@ -21,7 +20,7 @@ class Editor:
         self.variables = list(earlier.model.variables)
         self.edits = list(earlier.edits)
         self._sides: dict[int, dict[int, RowSide]] = {}
-        self._added: list[Row[mpq]] = []
+        self._added: dict[int, list[Row[mpq]]] = {}
         self._names = {row.name for row in self.rows} | {v.name for v in self.variables}
 
     def inequalities(self) -> Iterator[tuple[int, RowSide]]:
@@ -40,8 +39,8 @@ class Editor:
         self.variables.append(variable._replace(name=self._unused(variable.name)))
         return len(self.variables) - 1
 
-    def add_row(self, row: Row[mpq]) -> None:
-        self._added.append(row._replace(name=self._unused(row.name)))
+    def add_row(self, row: Row[mpq], *, after: int) -> None:
+        self._added.setdefault(after, []).append(row._replace(name=self._unused(row.name)))
 
     def finish(self) -> Repair:
         model = self.model
@@ -49,7 +48,11 @@ class Editor:
         changed = model._replace(
             variables=tuple(self.variables),
             costs=(*model.costs, *[ZERO] * (len(self.variables) - len(model.costs))),
-            rows=(*(row for place in range(plain) for row in self._new_rows(place)), *self._added),
+            rows=tuple(
+                row
+                for place in range(plain)
+                for row in (*self._new_rows(place), *self._added.get(place, ()))
+            ),
             indicators=tuple(
                 indicator._replace(row=row)
                 for place, indicator in enumerate(model.indicators, plain)
@@ -74,9 +77,8 @@ class Editor:
         if place not in self._sides:
             yield row
             return
-        for terms, limit, sign in self._sides[place].values():
+        for side in self._sides[place].values():
             name = row.name
             if len(self._sides[place]) > 1:
-                name = self._unused(name + ("_up" if sign > 0 else "_lo"))
-            sides = (-inf, limit) if sign > 0 else (-limit, inf)
-            yield Row(name, tuple(terms), tuple(sign * a for a in terms.values()), *sides)
+                name = self._unused(name + ("_up" if side.sign > 0 else "_lo"))
+            yield side.as_row(name)

@@ -5,7 +5,7 @@ from math import ceil, floor, inf, log10
 
 from gmpy2 import mpq
 
-from tolbench.audit.findings import Edit, EditKind, Repair
+from tolbench.audit.findings import Bound, Edit, EditKind, Repair, Scope
 from tolbench.audit.repair.editor import Editor
 from tolbench.audit.thresholds import LARGEST_SCALED_NUMBER, LEAST_OBJECTIVE_FACTOR, SMALLEST_COST
 from tolbench.exact.points import common_step
@@ -39,6 +39,21 @@ def scaled_rows(earlier: Repair, factors: Mapping[str, mpq]) -> Repair:
     return Repair(model._replace(rows=rows, indicators=indicators), tuple(edits))
 
 
+def with_scaled_bounds(earlier: Repair, factors: Mapping[Bound, mpq]) -> Repair:
+    """A bound cannot be multiplied, so it is stated once more as a row that can."""
+    model = earlier.model
+    rows = list(model.rows)
+    edits = list(earlier.edits)
+    for (column, sign), factor in factors.items():
+        name, lower, upper, _ = model.variables[column]
+        end = mpq(upper if sign > 0 else lower)
+        side = RowSide({column: sign * factor}, sign * factor * end, sign)
+        rows.append(side.as_row(f"{name}_{'upper' if sign > 0 else 'lower'}_bound"))
+        scope = Scope.THESE_LIMITS if end else Scope.ANY_DATA
+        edits.append(Edit(EditKind.SCALED_ROW, rows[-1].name, factor, scope))
+    return Repair(model._replace(rows=tuple(rows)), tuple(edits))
+
+
 def scaled_objective(earlier: Repair) -> Repair:
     """The smallest cost is lifted well above the optimality tolerance."""
     model = earlier.model
@@ -70,7 +85,7 @@ def whole_steps(earlier: Repair, blamed: Collection[str]) -> Repair:
         else:
             new = _in_units_of(side, step)
         if new != side:
-            editor.put(place, new, Edit(EditKind.WHOLE_STEP, name, step))
+            editor.put(place, new, Edit(EditKind.WHOLE_STEP, name, step, Scope.THESE_LIMITS))
     return editor.finish()
 
 

@@ -16,7 +16,9 @@ def with_smaller_ms(model: Model[mpq], best: mpq, fraction: float) -> Model[mpq]
     """It has the same columns, and keeps every solution that is as good as `best`."""
     as_good = at_least_as_good(model, best)
     suspects = Suspects((), mpq(fraction))
-    return smaller_ms(Repair(model), implied_ranges(as_good), Scope.THE_OPTIMA, suspects).model
+    return smaller_ms(
+        Repair(model), implied_ranges(as_good), Scope.THE_OPTIMA, suspects, row_by_row=True
+    ).model
 
 
 def rows_of_narrow_gaps(model: Model[mpq]) -> set[int]:

@@ -13,6 +13,8 @@ from tolbench_solvers import Kind, Model
 
 _MOST_BRANCHES = 256
 _LONGEST_ROW = 30
+_MOST_PASSES = 12
+"""Each pass bounds one more layer of a network of maxima or ReLUs."""
 
 
 class Choice(NamedTuple):
@@ -48,22 +50,23 @@ def ranges_by_cases(model: Model[mpq], ranges: list[Range]) -> list[Range]:
 
     In z = max(x, y), each row that caps z has a big M, but one of them is always in force.
     """
-    variables = list(model.variables)
-    for (column, is_upper, choice), sides in _switched_sides(model).items():
-        if len(sides) < 2:
-            continue
-        caps = [list(_caps(side, column, choice, ranges)) for side in sides]
-        # In each state the tightest row counts, and the variable may be in any state.
-        most = max(min(in_one_state) for in_one_state in zip(*caps, strict=True))
-        if most == inf:
-            continue
-        old = variables[column]
-        if is_upper:
-            variables[column] = old._replace(upper=min(old.upper, most))
-        else:
-            variables[column] = old._replace(lower=max(old.lower, -most))
-    tighter = model._replace(variables=tuple(variables))
-    return ranges if tighter.variables == model.variables else implied_ranges(tighter)
+    switched = {key: sides for key, sides in _switched_sides(model).items() if len(sides) > 1}
+    for _ in range(_MOST_PASSES):
+        variables = list(model.variables)
+        for (column, is_upper, choice), sides in switched.items():
+            caps = [list(_caps(side, column, choice, ranges)) for side in sides]
+            # In each state the tightest row counts, and the variable may be in any state.
+            most = max(min(in_one_state) for in_one_state in zip(*caps, strict=True))
+            low, high = ranges[column]
+            if is_upper and most < (inf if high is None else high):
+                variables[column] = variables[column]._replace(upper=most)
+            elif not is_upper and -most > (-inf if low is None else low):
+                variables[column] = variables[column]._replace(lower=-most)
+        if tuple(variables) == model.variables:
+            break
+        model = model._replace(variables=tuple(variables))
+        ranges = implied_ranges(model)
+    return ranges
 
 
 def _switched_sides(model: Model[mpq]) -> dict[tuple[int, bool, Choice], list[RowSide]]:

@@ -49,7 +49,10 @@ class Drifts:
         groups = self._with_split_integers if self._is_integer(gap) else self._continuous
         found = groups.find(iter(gap.expression))
         assert found, "an expression has a term that moves"
-        group, _ = found  # Both start with the same term, so the factor is 1.
+        group, first = found
+        # Both start with the same term, except in a floor of an integer.
+        scale = abs(first)
+        direction = direction if first > 0 else -direction
 
         # A split without a gap is usually meant so, and is not worth a long search.
         limit = self._limit if gap.width else _LEAST_TERMS
@@ -60,8 +63,8 @@ class Drifts:
 
         direct = self._direct_leak(gap, group, groups.limiters(group, direction), own_binaries)
         if direct and direct.amount > held.drift.distance:
-            return held._replace(drift=Drift.of([direct]))
-        return held
+            held = held._replace(drift=Drift.of([direct]))
+        return held._replace(drift=held.drift.times(scale))
 
     def _direct_leak(
         self, gap: Gap, group: Group, limiters: Sequence[Limiter], own_binaries: Collection[int]

@@ -1,4 +1,4 @@
-"""Finds where binaries or indicators split a variable or an expression, and how safely."""
+"""Finds where integers or indicators split a variable or an expression, and how safely."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -11,6 +11,7 @@ from tolbench import defaults
 from tolbench.audit.findings import Branch, Expression, Gap, Limit
 from tolbench.audit.rounded_data import has_rounded_data
 from tolbench.audit.splits.choices import Choice, choices_by_binary
+from tolbench.audit.splits.floors import floor_gaps
 from tolbench.audit.splits.row_groups import DOWN, UP
 from tolbench.audit.splits.safe_widths import Candidate, with_safe_widths
 from tolbench.audit.splits.sides import SwitchedSide, switched_sides
@@ -40,6 +41,7 @@ def find_gaps(
 ) -> list[Gap]:
     """Each gap with the width that is safe under all of `stated`, the tightest first."""
     candidates = _all_candidates(model, is_rounded=not strict and has_rounded_data(model))
+    candidates += [Candidate(gap, Choice((), False), [], (None, None)) for gap in floor_gaps(model)]
     tightest = sorted(candidates, key=_relative_width)[:MOST_GAPS]
     gaps = with_safe_widths(model, tightest, stated, seconds)
     return sorted(gaps, key=lambda gap: (not gap.is_unsafe, not gap.is_unsafe_in_model))

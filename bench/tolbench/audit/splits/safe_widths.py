@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from tolbench.audit.findings import Gap, InModel, Judged
+from tolbench.audit.findings import Gap, InModel, Judged, Limit
 from tolbench.audit.splits.choices import Choice
 from tolbench.audit.splits.drifts import Drifts
 from tolbench.audit.splits.row_groups import DOWN, UP
@@ -14,7 +14,7 @@ from tolbench.audit.splits.sides import SwitchedSide
 from tolbench.exact.rationals import ONE, ZERO, double_at_least, round_up
 from tolbench.exact.residuals import row_slack
 from tolbench.partition.bound import width_needed
-from tolbench.partition.drift import Drift
+from tolbench.partition.drift import Drift, slack_of
 from tolbench.partition.reach import Allowances, Reach
 from tolbench.partition.selectors import Encoded, Selectors
 from tolbench_solvers import Indicator, Model, Row, Tolerances
@@ -101,15 +101,34 @@ def _rounded(needed: mpq, gap: Gap) -> float:
 
 def _own_reach(model: Model[mpq], candidate: Candidate, tolerances: Tolerances) -> _OwnReach:
     gap = candidate.gap
-    reach = Reach(_encoded(candidate), Allowances(tolerances, tolerances, tolerances.integrality))
     size = max(abs(gap.left.end), abs(gap.right.end))
-    up = mpq(reach.furthest(0, UP, size)) - gap.left.end
-    down = mpq(reach.furthest(1, DOWN, size)) + gap.right.end
+    if gap.is_floor:
+        up, down = (_floor_reach(model, gap, branch.limit, tolerances) for branch in gap.branches)
+    else:
+        allowances = Allowances(tolerances, tolerances, tolerances.integrality)
+        reach = Reach(_encoded(candidate), allowances)
+        up = mpq(reach.furthest(0, UP, size)) - gap.left.end
+        down = mpq(reach.furthest(1, DOWN, size)) + gap.right.end
     # Each integer in the expression may itself be off by the integrality tolerance.
     integers = [abs(a) for j, a in gap.expression if model.variables[j].kind in INTEGRAL_KINDS]
     fractions = mpq(tolerances.integrality) * sum(integers, ZERO)
     is_integer = len(integers) == len(gap.expression)
     return _OwnReach(up + fractions, down + fractions, row_slack(size, tolerances), is_integer)
+
+
+def _floor_reach(model: Model[mpq], gap: Gap, limit: Limit, tolerances: Tolerances) -> mpq:
+    """How far one end of a floor can be passed, in the units of its expression."""
+    row = model.rows[limit.row]
+    column, _ = gap.expression[0]
+    scale = abs(row.coefficients[row.columns.index(column)])
+    side = row.upper if limit.sign > 0 else row.lower
+    if limit.bounded is None:
+        return row_slack(mpq(side), tolerances) / scale
+    # A remainder passes its bound, and its equation is missed as well.
+    variable = model.variables[column]
+    bound = mpq(variable.upper if limit.sign > 0 else variable.lower)
+    equation = mpq(slack_of(row, side, model.variables, tolerances).amount)
+    return row_slack(bound, tolerances) + equation / scale
 
 
 def _encoded(candidate: Candidate) -> Encoded:

@@ -2,37 +2,35 @@
 
 from gmpy2 import mpq
 
-from tolbench.audit.findings import Branch, Crossing, Gap, Judged, Violation
-from tolbench.audit.judge.objectives import is_better, objective_noise
+from tolbench.audit.findings import Judged
+from tolbench.audit.judge.objectives import is_better
 from tolbench.audit.judge.verdict import LEAKED
-from tolbench.audit.thresholds import NOT_GIVEN
-from tolbench.exact.residuals import Requirement
+from tolbench.audit.thresholds import NOT_GIVEN, VISIBLE_VIOLATION
+from tolbench.audit.wording.violations import details
 from tolbench.exact.result import ExactResult, ExactStatus
-from tolbench.formatting import counted, figure, listed, short, some
+from tolbench.formatting import figure, short, some
 from tolbench.inputs.solutions.values import UNKNOWN_VALUE
-from tolbench.output.rows import expression_text
 from tolbench.runtime.solve import Answer
 from tolbench.verdicts import Cause, Verdict
-from tolbench_solvers import Kind, Model, Status
+from tolbench_solvers import Model, Status
 from tolbench_solvers.result import WITHOUT_A_POINT
 
-MOST_NAMED = 3
-_MOST_TERMS = 4
-_NEARLY_ALL = 0.9
-"""A fraction that accounts for this share of a violation is said to account for all of it."""
 _STOPPED = {
     Status.TIMEOUT: "It stopped at the time limit with an incumbent.",
     Status.ERROR: "It ended in an error, but with a point.",
 }
 _CAUSES = {
-    Cause.ROUNDING: "It comes from rounding or dropping the model's numbers: change the model.",
-    Cause.FEASIBILITY: "It is within the solver's feasibility tolerance: change the model.",
-    Cause.INTEGRALITY: "It is within the solver's integrality tolerance: change the model.",
+    Cause.ROUNDING: "The cause is that the solver rounds or drops some of the model's numbers.",
+    Cause.FEASIBILITY: "The difference is within the solver's feasibility tolerance.",
+    Cause.INTEGRALITY: "The cause is the solver's integrality tolerance.",
     Cause.OPTIMALITY: (
-        "Each unit of the way there gains less than the solver's optimality tolerance of "
-        "{optimality}: rescale the objective."
+        "Each unit of the way there gains less than the optimality tolerance ({optimality})."
     ),
 }
+_VISIBLE_SHARE = 1e-4
+"""Small objectives visibly differ from this share up, and large ones from `VISIBLE_VIOLATION`."""
+_UNPRINTED_SHARE = 1e-11
+"""A difference below this share does not show in twelve digits."""
 
 
 def explain_run(model: Model[mpq], run: Judged, reference: ExactResult) -> str:
@@ -45,23 +43,11 @@ def explain_run(model: Model[mpq], run: Judged, reference: ExactResult) -> str:
     return " ".join(filter(None, sentences))
 
 
-def details(model: Model[mpq], run: Judged) -> list[str]:
-    """Where in the model a wrong answer went wrong."""
-    sentences = [_crossing(model, crossing) for crossing in run.crossings[:MOST_NAMED]]
-    sentences += map(_violation, run.violations[:MOST_NAMED])
-    if (more := len(run.violations) - MOST_NAMED) > 0:
-        sentences.append(f"So are {counted(more, 'more row')}.")
-    if not any(violation.switch for violation in run.violations) and run.conflicts:
-        sentences.append(f"That is what lets {some([c.name for c in run.conflicts])} hold.")
-    for row, variable, a in run.tiny_terms[:MOST_NAMED]:
-        if abs(a) <= run.answer.tolerances.drop:
-            fate = "is dropped as too small"
-        else:
-            fate = "is so small that tolerance hides it"
-        sentences.append(
-            f"In row {row}, the coefficient {short(float(abs(a)))} of {variable} {fate}."
-        )
-    return sentences
+def visibly_differ(one: float, other: float) -> bool:
+    """Whether a reader would take two objectives for different answers."""
+    size = max(abs(one), abs(other))
+    least = min(float(VISIBLE_VIOLATION), _VISIBLE_SHARE * max(size, float(VISIBLE_VIOLATION)))
+    return abs(one - other) > max(least, _UNPRINTED_SHARE * size)
 
 
 def has_objective(answer: Answer) -> bool:
@@ -76,10 +62,10 @@ def _verdict(model: Model[mpq], run: Judged, reference: ExactResult) -> str:
         case Verdict.SOUND:
             return _sound(model, run, reference)
         case Verdict.WRONG_COST:
-            sentence = f"It reports {reported}, but its plan really gives {_exact_cost(run)}"
+            sentence = f"It reports {reported}, but its plan really gives {_exact_cost(run)}."
             if run.completion and is_better(model, reference, run.completion):
-                sentence += f", and {_rival(reference)}"
-            return f"{sentence}."
+                sentence += f" {_rival(reference).capitalize()}."
+            return sentence
         case Verdict.WRONG_VALUES:
             return f"It reports {reported}, but its values are wrong."
         case Verdict.IMPOSSIBLE if has_objective(run.answer):
@@ -102,20 +88,20 @@ def _verdict(model: Model[mpq], run: Judged, reference: ExactResult) -> str:
 
 
 def _sound(model: Model[mpq], run: Judged, reference: ExactResult) -> str:
-    reported = figure(run.answer.result.objective)
-    if run.answer.result.status in WITHOUT_A_POINT:
+    answer = run.answer
+    reported = figure(answer.result.objective)
+    if answer.result.status in WITHOUT_A_POINT:
         return f"The model is indeed {reference.status}."
     if run.rounded_rows is not None:
         return f"Its objective of {reported} is right for data within the rounding of the numbers."
     if run.completion and run.completion.status is ExactStatus.UNBOUNDED:
         return "Its plan is exactly feasible, and with its integers the model is unbounded."
-    optimality = _optimality(model, run, reference)
     if _leaves_room(model, run):
-        return (
-            f"It is feasible with objective {reported}, but other continuous values would "
-            f"give {_exact_cost(run)}{optimality}."
-        )
-    return f"Its plan is exactly feasible with objective {_exact_cost(run)}{optimality}."
+        lead = f"It is feasible with objective {reported}."
+        lead += f" Other continuous values would give {_exact_cost(run)}"
+    else:
+        lead = f"Its plan is exactly feasible with objective {_exact_cost(run)}"
+    return f"{lead}{_optimality(model, run, reference)}."
 
 
 def _optimality(model: Model[mpq], run: Judged, reference: ExactResult) -> str:
@@ -123,10 +109,10 @@ def _optimality(model: Model[mpq], run: Judged, reference: ExactResult) -> str:
     status = run.answer.result.status
     if run.answer.is_held and run.completion and is_better(model, reference, run.completion):
         if status is Status.OPTIMAL:
-            excuse = "that is within its MIP gap"
+            excuse = "That is within its MIP gap"
         else:
-            excuse = "it makes no claim to be best"
-        return f". It is not optimal, since {_rival(reference)}, but {excuse}"
+            excuse = "The answer makes no claim to be best"
+        return f". It is not optimal, since {_rival(reference)}. {excuse}"
     if status not in (Status.OPTIMAL, Status.FEASIBLE):
         return ""
     return ", not proven optimal" if reference.proven is None else ", which is optimal"
@@ -162,23 +148,11 @@ def _cause(model: Model[mpq], run: Judged) -> str:
     if run.judgement.verdict in LEAKED and cause is Cause.NONE:
         return "The values that are given, to their digits, do not show why it was accepted."
     if cause is Cause.BEYOND_TOLERANCE:
-        return _beyond_tolerance(run)
+        whose = "The tolerances assumed do" if answer.is_held else "The solver's tolerances do"
+        return f"{whose} not explain this answer, and nothing in the model does."
+    if cause in (Cause.FEASIBILITY, Cause.INTEGRALITY) and (run.violations or run.large_m):
+        return ""  # The details have named the tolerance.
     return _CAUSES.get(cause, "").format(optimality=short(answer.optimality_tolerance))
-
-
-def _beyond_tolerance(run: Judged) -> str:
-    excess = run.judgement.violation or 0.0
-    by = f", as it is {short(excess)} times too far off" if excess > 1 else ""
-    if not run.answer.is_held:
-        return f"No tolerance of the solver's explains it{by}: report it."
-    if run.answer.result.status is Status.FEASIBLE:
-        advice = "Is it of this model, and from a solve that found a feasible point?"
-    else:
-        advice = (
-            "If this is the model that was solved, and with no other parameters, report it to "
-            "the solver's authors."
-        )
-    return f"The tolerances assumed do not explain it{by}. {advice}"
 
 
 def violation_beyond_tolerance(run: Judged) -> str:
@@ -189,70 +163,9 @@ def violation_beyond_tolerance(run: Judged) -> str:
 def _leaves_room(model: Model[mpq], run: Judged) -> bool:
     """Whether the same integers allow a better objective than the answer's own values reach."""
     answer, best = run.answer, run.completion
-    if not answer.is_held or not best or best.point is None or best.objective is None:
+    reported = answer.result.objective
+    if not answer.is_held or not best or best.objective is None or reported is None:
         return False
-    difference = abs(best.objective - mpq(answer.result.objective or 0.0))
-    return difference > objective_noise(model, answer, best.point)
-
-
-def subject_of(model: Model[mpq], gap: Gap) -> str:
-    shown = gap.expression[:_MOST_TERMS]
-    text = expression_text(model, [j for j, _ in shown], [a for _, a in shown])
-    return f"{text} ..." if len(gap.expression) > len(shown) else text
-
-
-def quantity_of(model: Model[mpq], gap: Gap) -> str:
-    """What the modeller splits. A staged row also holds a count of units, which is 0 at the gap."""
-    counts = [j for j, _ in gap.expression[1:] if model.variables[j].kind is Kind.INTEGER]
-    if gap.is_staged and len(counts) == 1:
-        gap = gap._replace(expression=tuple(t for t in gap.expression if t[0] not in counts))
-    return subject_of(model, gap)
-
-
-def condition_of(model: Model[mpq], branch: Branch) -> str:
-    return f"{model.variables[branch.binary].name} = {branch.value}"
-
-
-def _crossing(model: Model[mpq], crossing: Crossing) -> str:
-    subject = subject_of(model, crossing.gap)
-    claimed = crossing.claimed
-    sense = "<=" if crossing.claims_left else ">="
-    return (
-        f"{condition_of(model, claimed)} claims {subject} {sense} {figure(claimed.end)}, but "
-        f"{subject} = {figure(crossing.value)} lies across the gap, in another interval."
-    )
-
-
-def _violation(v: Violation) -> str:
-    if v.kind is Requirement.INTEGRALITY:
-        return f"{v.name} should be whole, and is {short(v.amount)} from it."
-    if v.kind is Requirement.SOS:
-        return f"The SOS {v.name} has a member at {short(v.amount)} that should be 0."
-    if v.kind is Requirement.SEMI:
-        return (
-            f"{v.name} should be 0 or within its bounds, and misses by {short(v.amount)}: "
-            "the solver switches it with a binary, and its upper bound acts as a big M."
-        )
-    what = "The" if v.kind is Requirement.BOUND else "Row"
-    sentence = f"{what} {v.name} is broken by {v.amount:.6g}"
-    if v.values:
-        sentence += ", with " + listed([f"{name} = {value:.9g}" for name, value in v.values])
-    allowance = f"; the solver allows this row {short(v.tolerance)}."
-    if (switch := v.switch) is None:
-        return sentence + allowance
-
-    state = str(switch.rounded)
-    if switch.is_binary:
-        state = "on" if switch.rounded else "off"
-    sentence += f", while {switch.name} reads {state}"
-    carried = switch.fraction * switch.coefficient
-    distance = f"{short(switch.fraction)} from {switch.rounded}"
-    coefficient = f"its coefficient of {switch.coefficient:.9g}"
-    if switch.was_rounded and carried:
-        return f"{sentence}: it was rounded, and only {distance} {coefficient} lets that much pass."
-    if not switch.leaks and not (carried and v.amount > v.tolerance):
-        return sentence + allowance
-    sentence += f": it is really {distance}, and {coefficient} lets"
-    if carried >= _NEARLY_ALL * v.amount:
-        return f"{sentence} that much pass."
-    return f"{sentence} {short(carried)} pass{allowance}"
+    gain = (reported - float(best.objective)) * (-1 if model.maximize else 1)
+    is_visible = visibly_differ(reported, float(best.objective))
+    return is_visible and gain > answer.printed.objective

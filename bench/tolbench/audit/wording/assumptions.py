@@ -54,7 +54,7 @@ def _excused(residual: Residual) -> Remark:
         topic = Topic.ASSUMED
         why = "That is under 0.1% of the values around it, so it does not count"
     amount = short(float(residual.violation))
-    lead = f"As they are given, its values break {residual.name} by {amount}."
+    lead = f"As they are given, its values violate {residual.name} by {amount}."
     return Remark(topic, f"{lead} {why}; --completed writes exact values.", [residual.name])
 
 
@@ -69,7 +69,8 @@ def _on_the_solver(findings: Findings, own_tolerances: bool) -> Iterator[str]:
     elif findings.wrong and not own_tolerances:
         solver = title_of(answer.solver)
         yield f"The cause assumes {solver}'s defaults, {limits}; --params gives yours."
-    if Step.PROOF in findings.left_out and answer.result.status is Status.OPTIMAL:
+    is_unproven = Step.PROOF in findings.left_out and not findings.reference.is_decided
+    if is_unproven and answer.result.status is Status.OPTIMAL:
         yield (
             "A model of this size is not solved again for a better plan, unless --time-limit asks."
         )

@@ -1,7 +1,6 @@
 """Repairs and settings, in words."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from math import inf
+from collections.abc import Mapping, Sequence
 
 from gmpy2 import mpq
 
@@ -9,39 +8,45 @@ from tolbench.audit.findings import (
     ConfirmedFix,
     Edit,
     EditKind,
-    Findings,
     Repair,
     Scope,
     SettingChange,
-    Step,
 )
 from tolbench.audit.result_fields import Topic
-from tolbench.audit.wording.answers import quantity_of
 from tolbench.audit.wording.remarks import Remark
+from tolbench.audit.wording.splits import quantity_of
 from tolbench.exact.points import all_rows
 from tolbench.exact.result import ExactResult
 from tolbench.formatting import counted, figure, listed, some
 from tolbench.iterables import distinct
 from tolbench.output.rows import row_lines
 from tolbench.runtime.releases import title_of
-from tolbench.verdicts import Cause
 from tolbench_solvers import Model
 from tolbench_solvers.setting import Parameter
 
 _METHODS = ("setEmphasis", "setPresolve")
+_MOST_VALUES = 3
 _CAVEATS = {
+    Scope.THESE_LIMITS: (
+        "Valid for this data only: work it out again if a bound or one of these rows changes."
+    ),
     Scope.THIS_DATA: "Valid for this data only, since it rests on what the other rows allow.",
     Scope.THE_OPTIMA: "Valid for this data only: it keeps every optimal plan, but not every other.",
-    Scope.OUTSIDE_THE_GAPS: "This changes the model: it rules out the values inside the gaps.",
+    Scope.ONE_OPTIMUM: (
+        "Valid for this data only: it keeps the optimal plan found, and may cut off others."
+    ),
 }
+_CHANGES_THE_MODEL = "This changes the model: it rules out the values inside the gaps."
 _WORDS = {
     EditKind.SMALLER_M: ("use a smaller M", "{value} in {name}"),
-    EditKind.STAGED_M: ("stage the M through a whole number", "units of {value} in {name}"),
+    EditKind.STAGED_M: ("stage the M", "through whole units of {value} in {name}"),
     EditKind.WHOLE_STEP: ("round the limits to whole steps", "of {value} in {name}"),
     EditKind.SCALED_ROW: ("rescale rows", "{name} by {value}"),
     EditKind.SCALED_OBJECTIVE: ("rescale the objective", "by {value}"),
     EditKind.WIDER_GAP: ("widen the gap", "to {value} in {name}"),
     EditKind.SEMI_BOUND: ("lower the upper bound", "to {value} for {name}"),
+    EditKind.SHIFTED_VARIABLE: ("shift the origin", "{name} = {value} + {name}_shifted"),
+    EditKind.SCALED_VARIABLE: ("use a smaller unit", "{name} = {value} {name}_scaled"),
 }
 
 
@@ -68,16 +73,42 @@ def _describe(fix: ConfirmedFix, original: ExactResult) -> str:
     steps = []
     for kind, edits in by_kind.items():
         action, each = _WORDS[kind]
-        each_edit = [each.format(name=edit.name, value=figure(edit.value)) for edit in edits]
-        steps.append(f"{action} ({some(distinct(each_edit), 4)})")
+        values = _each_value(each, edits)
+        if len(values) > _MOST_VALUES:
+            values[_MOST_VALUES:] = [f"and {len(values) - _MOST_VALUES:,} more"]
+        steps.append(f"{action} ({'; '.join(values)})")
     action = listed(steps)
     sentences = [
         _moved(change, fix.reference, original),
-        _CAVEATS.get(change.scope),
+        _caveat(change),
+        _CHANGES_THE_MODEL if change.scope is Scope.OUTSIDE_THE_GAPS else "",
         _ruled_out(change),
         f"{action[0].upper()}{action[1:]}.",
     ]
     return " ".join(filter(None, sentences))
+
+
+def action_of(kind: str) -> str:
+    return _WORDS[EditKind(kind)][0]
+
+
+def _each_value(pattern: str, edits: Sequence[Edit]) -> list[str]:
+    """Rows that get the same value are named together."""
+    if pattern.count("{name}") > 1:
+        return [pattern.format(name=edit.name, value=figure(edit.value)) for edit in edits]
+    names: dict[mpq, list[str]] = {}
+    for edit in edits:
+        names.setdefault(edit.value, []).append(edit.name)
+    return [
+        pattern.format(name=some(distinct(own), 2), value=figure(value))
+        for value, own in names.items()
+    ]
+
+
+def _caveat(repair: Repair) -> str:
+    """A repair is as weak as the weakest of its parts."""
+    scopes = [edit.scope for edit in repair.edits if edit.scope in _CAVEATS]
+    return _CAVEATS[max(scopes)] if scopes else ""
 
 
 def _ruled_out(repair: Repair) -> str:
@@ -130,41 +161,3 @@ def changed_rows(old: Model[mpq], new: Model[mpq]) -> list[str]:
 def respelling_note(out: object, names: Sequence[str]) -> Remark:
     message = f"{out} cannot hold the names {some(names)}, so they are respelled."
     return Remark(Topic.RESPELLED, message)
-
-
-def pointer_to_solve(findings: Findings) -> Iterator[Remark]:
-    answers = (*findings.wrong, *findings.search.witnesses)
-    if any(run.judgement.cause in (Cause.INTEGRALITY, Cause.FEASIBILITY) for run in answers):
-        message = "tolbench solve MODEL gives an exactly feasible plan for the model as it is."
-        yield Remark(Topic.SOLVE, message)
-
-
-def without_a_fix(findings: Findings) -> Iterator[Remark]:
-    """What was tried and did not work, so that nobody takes silence for safety."""
-    if Step.REPAIRS in findings.left_out:
-        return
-    wrong = [run for run in findings.wrong if not run.answer.printed.cut_integers]
-    needs_a_repair = wrong or findings.search.witnesses or findings.unsafe_gaps
-    if needs_a_repair and not any(isinstance(fix.change, Repair) for fix in findings.fixes):
-        message = "No repair that was tried passed its checks."
-        if names := _unbounded_behind_a_leak(findings):
-            message += f" Give {some(names)} the tightest bounds that really hold, and audit again."
-        yield Remark(Topic.NO_FIX, message)
-    if Step.SETTINGS in findings.left_out:
-        return
-    mended = {fix.change.solver for fix in findings.fixes if isinstance(fix.change, SettingChange)}
-    failed = distinct(run.answer.solver for run in findings.failed)
-    if left := [title_of(solver) for solver in failed if solver not in mended]:
-        message = f"No setting that was tried makes {listed(left)} safe on this model."
-        yield Remark(Topic.NO_FIX, message)
-
-
-def _unbounded_behind_a_leak(findings: Findings) -> list[str]:
-    """The variables in leaking rows that lack a bound, from which a smaller M could come."""
-    unbounded = {v.name for v in findings.model.variables if inf in (v.upper, -v.lower)}
-    names = []
-    for run in (*findings.wrong, *findings.search.witnesses):
-        for violation in run.violations:
-            if violation.switch and violation.switch.leaks:
-                names += [name for name, _ in violation.values if name in unbounded]
-    return list(distinct(names))

@@ -3,14 +3,15 @@
 from xml.etree import ElementTree
 
 from tolbench.audit.result_fields import AuditFields
+from tolbench.audit.wording.summary import headline
 from tolbench.audit.wording.text import audit_text
 from tolbench.output.text import visible
-from tolbench.verdicts import WRONG, Exposure, Verdict
+from tolbench.verdicts import WRONG, AuditVerdict, Exposure, Verdict
 
 _COUNTED = {"failures": "failure", "errors": "error", "skipped": "skipped"}
 
 
-def junit_xml(audit: AuditFields, fails_if_exposed: bool = False) -> str:
+def junit_xml(audit: AuditFields, fail_on: str = "wrong") -> str:
     """One test case a run. It holds a failure exactly when the command exits 1."""
     suite = ElementTree.Element("testsuite", name=visible(audit.file))
 
@@ -22,11 +23,16 @@ def junit_xml(audit: AuditFields, fails_if_exposed: bool = False) -> str:
             _add_outcome(case, outcome, f"{run.verdict}: {run.explanation}")
     for skipped in audit.skipped:
         _add_outcome(_add_case(suite, skipped.solver), "skipped", skipped.reason)
-    if fails_if_exposed:
+    if fail_on != "wrong":
         case = _add_case(suite, "exposure")
         if audit.exposure is not Exposure.NONE_FOUND:
-            outcome = "failure" if audit.exposure is Exposure.EXPOSED else "skipped"
-            _add_outcome(case, outcome, " ".join([f"{audit.exposure}.", *audit.warnings]))
+            is_failure = audit.exposure is Exposure.EXPOSED or fail_on == "unknown"
+            message = " ".join([f"{audit.exposure}.", *audit.warnings])
+            _add_outcome(case, "failure" if is_failure else "skipped", message)
+    if fail_on == "unknown":
+        case = _add_case(suite, "decided")
+        if audit.verdict is AuditVerdict.UNDECIDED:
+            _add_outcome(case, "failure", headline(audit))
     suite.set("tests", str(len(suite)))
     for attribute, tag in _COUNTED.items():
         suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from gmpy2 import mpq
 
+from tolbench.audit.alike import alike
 from tolbench.audit.findings import Findings, SmallM, Step
 from tolbench.audit.result_fields import Topic
-from tolbench.audit.wording.answers import subject_of
+from tolbench.audit.wording.answers import has_objective, visibly_differ
 from tolbench.audit.wording.gaps import gap_notes
-from tolbench.audit.wording.remarks import Remark, alike, rows_of
+from tolbench.audit.wording.remarks import Remark, rows_of
+from tolbench.audit.wording.splits import subject_of
+from tolbench.audit.wording.violations import solver_of
 from tolbench.exact.points import all_rows, common_step
 from tolbench.exact.result import ExactStatus
 from tolbench.formatting import counted, figure, listed, short, some
@@ -25,6 +28,7 @@ def reading_notes(notes: ReadingNotes) -> Iterator[Remark]:
 
 def notes_of(findings: Findings, strict_rows: Sequence[str], seconds: float) -> Iterator[Remark]:
     yield from _rounded_data(findings)
+    yield from _objectives_that_differ(findings)
     yield from _splits_without_a_gap(findings)
     yield from gap_notes(findings)
     if strict_rows:
@@ -49,6 +53,25 @@ def _rounded_data(findings: Findings) -> Iterator[Remark]:
         yield Remark(Topic.ROUNDED_DATA, message, rows)
 
 
+def _objectives_that_differ(findings: Findings) -> Iterator[Remark]:
+    """A sound answer whose objective is visibly better than its plan's must not pass unremarked."""
+    sign = -1 if findings.model.maximize else 1
+    for run in findings.runs:
+        answer, exact = run.answer, run.completion.proven if run.completion else None
+        reported = answer.result.objective
+        if run.judgement.verdict is not Verdict.SOUND or exact is None or reported is None:
+            continue
+        too_good_by = sign * (float(exact) - reported)
+        is_real = too_good_by > answer.printed.objective and has_objective(answer)
+        if is_real and visibly_differ(reported, float(exact)):
+            message = (
+                f"{solver_of(answer)} reports an objective that is {short(too_good_by)} too good. "
+                "Its values keep so close to an exact solution that this counts as noise."
+            )
+            yield Remark(Topic.OBJECTIVES_DIFFER, message)
+            return
+
+
 def _splits_without_a_gap(findings: Findings) -> Iterator[Remark]:
     """Such a split is usually meant, so it gets a note only if a wrong answer involves it."""
     model = findings.model
@@ -58,7 +81,7 @@ def _splits_without_a_gap(findings: Findings) -> Iterator[Remark]:
         involved.update(conflict.name for conflict in run.conflicts)
     if not involved:
         return
-    closed = [gap for gap in findings.gaps or () if not gap.width]
+    closed = [gap for gap in findings.gaps or () if not gap.width and not gap.is_floor]
     closed = [gap for gap in closed if involved.intersection(rows_of(model, [gap]))]
     for group in alike(closed, lambda gap: subject_of(model, gap)):
         first = group[0]

@@ -5,8 +5,9 @@ from math import inf
 from markupsafe import Markup
 
 from tolbench.audit.result_fields import AuditFields, SplitGap
-from tolbench.audit.wording import summary
+from tolbench.audit.wording import runs, summary
 from tolbench.audit.wording.gaps import flag_of
+from tolbench.audit.wording.next_step import next_step
 from tolbench.output.markup import Templates
 from tolbench.output.number_line import NumberLine, Stretch, number_line
 from tolbench.runtime.releases import title_of
@@ -32,9 +33,10 @@ def audit_fragment(audit: AuditFields, wanted_a_fix: bool = False) -> str:
         "audit.html",
         a=audit,
         say=summary,
+        runs=runs,
+        next_step=next_step(audit, wanted_a_fix),
         title_of=title_of,
         flag_of=flag_of,
-        wanted_a_fix=wanted_a_fix,
         splits=[(split, _drawn(split, points)) for split in crossed_first[:_MOST_SPLITS]],
         most=_MOST_LINES,
         style=_TEMPLATES.asset("page.css"),

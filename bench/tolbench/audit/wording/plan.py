@@ -9,7 +9,6 @@ from tolbench.output.text import wrapped
 from tolbench.runtime.releases import title_of
 from tolbench.verdicts import WRONG, Verdict
 
-_WIDTH = 100
 _MOST_VALUES = 10
 _STOPS = {
     Ending.TIME_LIMIT.value: "It reached the time limit; --time-limit SECONDS gives it longer.",
@@ -33,7 +32,7 @@ def plan_text(plan: PlanFields) -> str:
 
 
 def _indented(text: str) -> str:
-    return wrapped(text, _WIDTH, indent="  ")
+    return wrapped(text, indent="  ")
 
 
 def _headline(plan: PlanFields) -> str:

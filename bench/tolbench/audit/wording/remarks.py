@@ -1,8 +1,8 @@
 """One thing that an audit has to say, and the rows that it concerns."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
@@ -12,8 +12,6 @@ from tolbench.exact.points import all_rows
 from tolbench.iterables import distinct
 from tolbench_solvers import Model
 
-T = TypeVar("T")
-_NUMBERING = re.compile(r"\[.*\]|\(.*\)|\d+")
 _OPTION = re.compile(
     r"(?<=\s)--(fix|params|solver|strict|completed|repro|time-limit|prove|out)\b"
     r"(?: SECONDS| DIR| FILE)?"
@@ -31,15 +29,9 @@ def wrong_answer(run: Judged, explanation: str, solution: str | None) -> Remark:
     rows = [violation.name for violation in run.violations]
     if not rows:
         rows = [conflict.name for conflict in run.conflicts]
+    if run.large_m:
+        rows.append(run.large_m.row)
     return Remark(Topic.WRONG_ANSWER, f"{who}: {explanation}", rows)
-
-
-def alike(items: Iterable[T], name: Callable[[T], str]) -> list[list[T]]:
-    """Groups of items whose names differ only in their numbering, so that they share a line."""
-    groups: dict[str, list[T]] = {}
-    for item in items:
-        groups.setdefault(_NUMBERING.sub("", name(item)), []).append(item)
-    return list(groups.values())
 
 
 def rows_of(model: Model[mpq], gaps: Sequence[Gap]) -> list[str]:
@@ -52,4 +44,5 @@ def with_keywords(text: str) -> str:
     text = text.replace("--fix OUT.lp", 'fix="OUT.lp"')
     text = text.replace("--json lists", "the result lists")
     text = text.replace("tolbench solve MODEL", "tolbench.solve_model")
+    text = text.replace("tolbench reduce MODEL", "tolbench.reduce_model")
     return _OPTION.sub(lambda found: f"{found[1].replace('-', '_')}=", text)

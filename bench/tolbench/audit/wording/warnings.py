@@ -6,11 +6,10 @@ from gmpy2 import mpq
 
 from tolbench.audit.findings import Findings, Judged
 from tolbench.audit.result_fields import Topic
-from tolbench.audit.wording.answers import MOST_NAMED, details
 from tolbench.audit.wording.gaps import gap_warnings
-from tolbench.audit.wording.remarks import Remark, alike
-from tolbench.formatting import counted, figure
-from tolbench.runtime.releases import title_of
+from tolbench.audit.wording.remarks import Remark
+from tolbench.audit.wording.violations import details, solver_of
+from tolbench.formatting import figure
 from tolbench.verdicts import Cause, Verdict
 from tolbench_solvers import Model
 
@@ -29,8 +28,7 @@ def warnings_of(findings: Findings) -> Iterator[Remark]:
         is_known = True
         rows = [violation.name for violation in fresh]
         told.update(rows)
-        firsts = tuple(group[0] for group in alike(fresh, lambda violation: violation.name))
-        yield _exposed(model, witness._replace(violations=firsts[:MOST_NAMED]), rows)
+        yield _exposed(model, witness._replace(violations=tuple(fresh)), rows)
     yield from gap_warnings(findings)
 
 
@@ -43,9 +41,9 @@ def _exposed(model: Model[mpq], witness: Judged, rows: list[str]) -> Remark:
         cost = witness.completion.objective if witness.completion else None
         outcome = f"a plan that really gives {figure(cost)}"
     reported = f"{witness.answer.result.objective or 0.0:.9g}"
-    solver = title_of(witness.answer.solver)
-    sentences = [f"Within its tolerances, {solver} may report {reported} with {outcome}."]
-    sentences += details(model, witness)
-    if (more := len(rows) - len(witness.violations)) > 0:
-        sentences.append(f"It uses {counted(more, 'more row')} in that way.")
-    return Remark(Topic.EXPOSED, " ".join(sentences), rows)
+    lead = (
+        f"{solver_of(witness.answer)} may report {reported} with {outcome}, within its tolerances."
+    )
+    return Remark(
+        Topic.EXPOSED, " ".join([lead, *details(model, witness, returned="may return")]), rows
+    )

@@ -6,6 +6,7 @@ from math import inf, isfinite, isnan
 from typing import Any, ClassVar, NamedTuple
 
 from tolbench.errors import InputError
+from tolbench.inputs.own_run import OwnRun
 from tolbench.inputs.parameter_file import Parameters, parameter_value
 from tolbench.inputs.solutions.solution import EXACT, Digits, Entry, Solution
 from tolbench_solvers import (
@@ -120,6 +121,10 @@ class Library(ABC):
     def parameters(self) -> Parameters:
         """The solver, if the model knows it, and its tolerances and gaps in force."""
         return Parameters("", {})
+
+    def own_run(self, model: Model[Any]) -> OwnRun:
+        """`model` is what was read."""
+        return OwnRun(self.parameters().solver)
 
     @abstractmethod
     def linear(self, expression: Any) -> Linear:

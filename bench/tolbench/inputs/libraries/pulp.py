@@ -1,6 +1,8 @@
 """PuLP 3 and 4."""
 
+import shutil
 from collections.abc import Hashable, Iterable, Iterator
+from math import inf
 from typing import Any
 
 import pulp
@@ -16,10 +18,12 @@ from tolbench.inputs.libraries.library import (
     compared,
     solver_in,
 )
+from tolbench.inputs.own_run import OwnRun
 from tolbench.inputs.parameter_file import Parameters
 from tolbench.inputs.solutions.digits import digits_of_doubles
 from tolbench.inputs.solutions.solution import EXACT, Solution
-from tolbench_solvers import Kind, Status, Variable, adapter
+from tolbench_solvers import Kind, Model, Status, Variable, adapter
+from tolbench_solvers.model import all_numbers
 
 _SENSES = {-1: "<=", 0: "=", 1: ">="}
 # PuLP says infeasible also where its solver said "infeasible or unbounded".
@@ -83,6 +87,14 @@ class Pulp(Library):
                 gap = options.get(own, getattr(solver, own, None))
                 options.setdefault(limit.parameter, gap)
         return among_options(name, options)
+
+    def own_run(self, model: Model[Any]) -> OwnRun:
+        """PuLP gives CBC an MPS file with 13 digits, and may bring a CBC program of its own."""
+        solver = self.parameters().solver
+        program = getattr(getattr(self.model, "solver", None), "path", None)
+        cbc = shutil.which(program) if solver == "cbc" and isinstance(program, str) else None
+        sizes = {abs(float(number)) for number in all_numbers(model)} - {inf}
+        return OwnRun(solver, cbc or "", {size: f"{size:.12e}" for size in sizes})
 
     def solution(self) -> Solution | None:
         # PuLP 4 keeps no status on the model.
