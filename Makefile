@@ -13,6 +13,7 @@ SAFETY ?=
 # The bug report that `make add-find` adds to the corpus, such as results/hunt/finds/highs-1.
 FIND ?=
 PULP4 ?= 4.3.1
+RECIPE_LIBRARIES ?= cobra cvxpy mip pypsa
 PYTHON312 ?= $(shell for p in python3.12 $(HOME)/.pyenv/versions/3.12*/bin/python; do \
   $$p -c '' 2>/dev/null && echo $$p && break; done)
 
@@ -24,7 +25,7 @@ ONLY := $(addprefix --solver ,$(SOLVERS))
 # Without cached bytecode, every worker process would compile tolbench anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench quick test test-pulp4 lint perf safety in-models staging fuzz agreement solve-agreement solve-speed checked trust nightly chance model-hunts add-find releases reference public baseline latest-solvers constraints
+.PHONY: bench quick test test-pulp4 recipes lint perf safety in-models staging fuzz agreement solve-agreement solve-speed checked trust nightly chance model-hunts add-find releases reference public baseline latest-solvers constraints
 
 bench: $(VENV)/.installed
 	$(TOLBENCH) sweep default --out results --archive $(addprefix --keep ,$(KEEP)) $(ONLY)
@@ -46,6 +47,13 @@ else
 	  --constraint .venv-pulp4/constraints.txt --editable . pytest pulp==$(PULP4)
 	.venv-pulp4/bin/python -m pytest bench/tests/inputs bench/tests/advice -k pulp
 endif
+
+# These libraries take over a gigabyte, and python-mip cannot share a CBC with the others.
+recipes:
+	$(PYTHON) -m venv .venv-recipes
+	.venv-recipes/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+	  --constraint constraints.txt --editable . pytest $(RECIPE_LIBRARIES)
+	.venv-recipes/bin/python -m pytest bench/recipes
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

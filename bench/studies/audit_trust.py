@@ -97,6 +97,7 @@ def examine(path, solvers):
         "exposed": audit.exposure == "exposed",
         "exposed and feasible": audit.exposure == "exposed" and not is_infeasible,
         "repaired": bool(audit.fixed_file),
+        "exposed, and repaired": audit.exposure == "exposed" and bool(audit.fixed_file),
         "repaired, and solved right": best is not None and solves_right(fixed, best, solvers),
     }
     found = Counter(name for name, holds in properties.items() if holds)

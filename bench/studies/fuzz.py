@@ -1,21 +1,27 @@
 """Damages sample files at random. A reader must give a result, or an error that has its place."""
 
 import argparse
+import io
 import random
 import re
 import sys
 import traceback
+import zipfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from saved_answers import as_text, right_answer
 from tolbench import InputError, read_model
 from tolbench.inputs.model_file import parse_model
 from tolbench.inputs.parameter_file import parse_parameters
+from tolbench.inputs.solutions.names import Names
 from tolbench.inputs.solutions.reader import naming, parse_solution
 from tolbench.inputs.solutions.values import match
+from tolbench.inputs.solutions.workbook import read_workbook
 from tolbench_solvers.formats import ReadingNotes, write_lp, write_mps
 
 SAMPLES = Path(__file__).parents[1] / "tests/data"
+SHEET = "xl/worksheets/sheet1.xml"
 JUNK = [
     *"+-<>=:[]()\\*/$#,;\"'{}\n\t ²−",
     *(
@@ -91,13 +97,34 @@ def readers() -> dict[str, tuple[list[str], Callable[[str], object]]]:
 
     def solution(text: str) -> object:
         with naming("file"):
-            return match(tiny, parse_solution(text))
+            return match(tiny, parse_solution(text, tiny))
 
+    def table(text: str) -> object:
+        with naming("file"):
+            return match(pinned, parse_solution(text, pinned))
+
+    def workbook(text: str) -> object:
+        """The damage is done to the sheet's XML, since a zip's checksum would catch any other."""
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w") as archive:
+            for name, part in (parts | {SHEET: text}).items():
+                archive.writestr(name, part)
+        with naming("file"):
+            return match(order, read_workbook(packed.getvalue(), Names(order), None, 10**6))
+
+    rng = random.Random(0)
+    pinned, values = right_answer(rng)
+    order = read_model(SAMPLES / "inputs/big_order.lp")
+    with zipfile.ZipFile(SAMPLES / "inputs/solution.xlsx") as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
     answers = texts("solutions/*.sol", "solutions/*.json", "solutions/*.mst", "solutions/glpk*.txt")
+    answers += texts("inputs/*.sol", "inputs/*.slx")
     return {
         "lp": ([*texts("reading/*.lp"), write_lp(tiny), *[GENERAL] * 5], model(".lp")),
         "mps": ([*texts("reading/*.mps"), write_mps(tiny), GENERAL_MPS], model(".mps")),
         "solution": ([*answers, "name,value\non,1\nn,3\n", '{"on": 1}'], solution),
+        "table": ([as_text(rng, values) for _ in range(300)], table),
+        "workbook": ([parts[SHEET]], workbook),
         "parameters": (
             texts("solutions/*.prm", "solutions/*.set", "solutions/*options.txt"),
             lambda text: parse_parameters(text, "file"),
@@ -108,7 +135,7 @@ def readers() -> dict[str, tuple[list[str], Callable[[str], object]]]:
 def faults(kind: str, count: int, seed: int) -> Iterator[str]:
     (samples, read), rng = readers()[kind], random.Random(f"{kind} {seed}")
     # A solution can be wrong as a whole, as when it is another model's.
-    place = r"file" if kind == "solution" else r"file[.\w]*, line [1-9]"
+    place = r"file" if kind in ("solution", "table", "workbook") else r"file[.\w]*, line [1-9]"
     for _ in range(count):
         text = damaged(rng.choice(samples), rng)
         try:

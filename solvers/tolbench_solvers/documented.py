@@ -33,12 +33,17 @@ class Documented(NamedTuple):
     """In place of `row`, on a model without integers."""
     relative: bool = False
     rounds_integers: bool = False
+    pruning: Limit = Limit(0.0)
+    """A share of the objective within which nodes are pruned, whatever the MIP gap is."""
+    integrality_at_least_row: bool = False
+    """Whether a smaller integrality tolerance is raised to that of the rows."""
 
     def tolerances(self, parameters: Mapping[str, Parameter], is_lp: bool = False) -> Tolerances:
         row = self.lp_row if is_lp and self.lp_row else self.row
+        least = self.row.under(parameters) if self.integrality_at_least_row else 0.0
         return Tolerances(
             row.under(parameters),
-            self.integrality.under(parameters),
+            max(self.integrality.under(parameters), least),
             self.relative,
             self.drop.under(parameters),
             self.rounds_integers,

@@ -12,13 +12,14 @@ from tolbench.advice.expression import Expression, exact_number, read_expression
 from tolbench.advice.gap_request import GapRequest
 from tolbench.advice.tiny_gaps import without_tiny_coefficients
 from tolbench.advice.wording import added_split as say
-from tolbench.audit.parameters import Params, chosen_parameters, documented_for
+from tolbench.audit.parameters import Params, chosen_parameters, documented_for, unused_parameters
 from tolbench.errors import InputError, known_name
 from tolbench.inputs.libraries import library_of
 from tolbench.partition.core import encode
 from tolbench.partition.intervals import INTEGER_STEP, partition
 from tolbench.partition.safe_split import ENCODINGS_TRIED, Option
 from tolbench.partition.split import EQUALS, Split
+from tolbench.printing import printable
 from tolbench_solvers import Model, Row
 from tolbench_solvers.errors import SettingError
 
@@ -28,6 +29,7 @@ _LARGE_SHARE = 0.01
 """A gap above this share of the split's scale may well rule out a value that the data needs."""
 
 
+@printable
 @dataclass(frozen=True)
 class AddedSplit:
     """`binaries[k]` is 1 exactly when the expression lies in `intervals[k]`, from the left."""
@@ -95,6 +97,9 @@ def add_split(
     split = split_of(linear, at, equal=equal, lower=lower, upper=upper)
     eps = _valid_eps(split, eps)
     own = chosen_parameters(params, solver, library.parameters())
+    for given, meant in unused_parameters(own).items():
+        if meant:
+            warnings.warn(f"params: {given} is not used; did you mean {meant}?", stacklevel=2)
     try:
         tolerances = documented_for(own.solver).tolerances(own.values)
     except SettingError as error:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from tolbench.printing import printable
+
 
 @dataclass(frozen=True)
 class Remedy:
@@ -16,6 +18,7 @@ class Remedy:
     note: str = ""
 
 
+@printable
 @dataclass(frozen=True)
 class Advice:
     """One solver's answer. `bound` and `largest_failing` are of ε, or for `band` of δ."""

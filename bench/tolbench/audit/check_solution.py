@@ -13,25 +13,26 @@ from tolbench.audit.conclusion import Circumstances, conclude
 from tolbench.audit.fail_on import fails
 from tolbench.audit.given_answer import given_answer, with_integers_restored
 from tolbench.audit.outputs import Outputs
-from tolbench.audit.parameters import Params, chosen_parameters
+from tolbench.audit.parameters import Params, chosen_parameters, unused_parameters
 from tolbench.audit.repair.settings import REMEDY_SETTINGS
 from tolbench.audit.result import Audit
-from tolbench.audit.run import check_answer, with_repairs
+from tolbench.audit.run import check_answer, suggests_a_maximum, with_repairs
 from tolbench.audit.time_limit import MOST_TO_PROVE, check_time_limit, usual_seconds
 from tolbench.audit.user_settings import audit_settings
-from tolbench.audit.wording.assumptions import check_assumptions
+from tolbench.audit.wording.assumptions import NO_SENSE, check_assumptions, parameter_notes
 from tolbench.errors import InputError, known_name
 from tolbench.exact.exact_scip import find_exact_scip
 from tolbench.exact.points import nonzeros
 from tolbench.inputs.given import given_model, given_solution, holds_a_solution
 from tolbench.inputs.parameter_file import Parameters
 from tolbench.inputs.solutions.reader import naming
+from tolbench.inputs.solutions.solution import without_its_claim
 from tolbench.inputs.solutions.values import match
 from tolbench.iterables import distinct
 from tolbench.runtime.discovery import SolverInfo, ask_solver, known_solvers
 from tolbench.runtime.pool import START_SECONDS, Pool
 from tolbench.verdicts import AuditVerdict, Verdict
-from tolbench_solvers import SETTINGS, Setting
+from tolbench_solvers import SETTINGS, Setting, Status
 from tolbench_solvers.errors import SettingError
 
 
@@ -46,6 +47,8 @@ def check_solution(
     fix: str | Path | None = None,
     completed: str | Path | None = None,
     html: str | Path | None = None,
+    column: str | None = None,
+    lazy_constraints: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Audit:
     """Judge one answer exactly, without its solver. The model and its solution are not changed.
@@ -62,6 +65,9 @@ def check_solution(
         fix: An LP or MPS file to write the repaired model to, if a repair is confirmed.
         completed: A .sol or .csv file for the best exact solution with the answer's integers.
         html: A file to write the result to, as one offline page.
+        column: In a table with several columns, the title or number of that with the values.
+        lazy_constraints: A callback added constraints that the model does not hold, so the
+            answer is not held to be optimal.
         progress: Called with the steps done and planned so far.
 
     Returns:
@@ -79,7 +85,9 @@ def check_solution(
         given = given_model(model)
         outputs = Outputs(fix=fix, html=html, completed=completed)
         outputs.check(model, values, params)
-        solution, source = given_solution(given, values)
+        solution, source = given_solution(given, values, column)
+        if lazy_constraints:
+            solution = without_its_claim(solution, "lazy constraints")
         own = chosen_parameters(params, solver, Parameters(solution.solver, solution.parameters))
         with naming(source):
             matched = match(given.model, solution, strict, given.notes.choices)
@@ -104,6 +112,11 @@ def check_solution(
         # A claim of infeasibility or unboundedness has no values, and only a proof can check it.
         prove = bool(time_limit) or not matched or nonzeros(given.model) <= MOST_TO_PROVE
         findings = check_answer(checker, answer, prove=prove)
+        remarks = list(parameter_notes(unused_parameters(own)))
+        if given.notes.states_no_sense and suggests_a_maximum(checker, findings, prove=prove):
+            result = answer.result._replace(status=Status.FEASIBLE)
+            findings = check_answer(checker, answer._replace(result=result), prove=prove)
+            remarks.insert(0, NO_SENSE)
 
         repairs_are_cheap = findings.failed and findings.reference.is_decided and prove
         repairs_are_asked = fix is not None and (findings.failed or findings.unsafe_gaps)
@@ -118,7 +131,7 @@ def check_solution(
 
     is_from_its_solver = values is None and bool(own.solver)
     own_tolerances = params is not None or bool(own.values) or is_from_its_solver
-    remarks = list(check_assumptions(findings, solution, matched, own_tolerances=own_tolerances))
+    remarks += check_assumptions(findings, solution, matched, own_tolerances=own_tolerances)
     return conclude(findings, Circumstances(given, seconds, remarks, solution=source), outputs)
 
 
@@ -147,6 +160,8 @@ def assert_sound(
     params: Params | None = None,
     time_limit: float | None = None,
     strict: bool = False,
+    column: str | None = None,
+    lazy_constraints: bool = False,
 ) -> Audit:
     """For a test: check the answer, if there is one, and then audit the model.
 
@@ -161,6 +176,8 @@ def assert_sound(
         params: A solver's parameter file, or a mapping of its parameters.
         time_limit: Seconds for each solve and each exact computation.
         strict: Judge the numbers as written, even those that a program has rounded.
+        column: As for `check_solution`.
+        lazy_constraints: As for `check_solution`.
 
     Returns:
         The audit.
@@ -181,7 +198,14 @@ def assert_sound(
             solvers = [solver]
     if values is not None or holds_a_solution(model):
         checked = check_solution(
-            model, values, solver=solver, params=params, time_limit=time_limit, strict=strict
+            model,
+            values,
+            solver=solver,
+            params=params,
+            time_limit=time_limit,
+            strict=strict,
+            column=column,
+            lazy_constraints=lazy_constraints,
         )
         if checked.verdict is not AuditVerdict.SOUND:
             raise AssertionError(str(checked))

@@ -53,7 +53,9 @@ def given_answer(
     relative_gap = min(max(documented.relative_gap.under(own.values), solution.gap), _WIDEST_GAP)
     gaps = 0.0, 0.0
     if not is_lp:
-        gaps = relative_gap, min(documented.absolute_gap.under(own.values), _WIDEST_GAP)
+        absolute_gap = min(documented.absolute_gap.under(own.values), _WIDEST_GAP)
+        pruning = min(documented.pruning.under(own.values), _WIDEST_GAP)
+        gaps = max(relative_gap, pruning), max(absolute_gap, pruning)
     return Answer(
         solver=own.solver or UNKNOWN_SOLVER,
         setting=Setting("given"),

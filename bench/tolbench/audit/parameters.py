@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from pathlib import Path
 
 from tolbench.audit.thresholds import ANY_SOLVER
 from tolbench.audit.user_settings import only_tolerances
 from tolbench.errors import InputError
 from tolbench.inputs.given import GivenModel
-from tolbench.inputs.libraries.library import among_options
+from tolbench.inputs.libraries.options import among_options
 from tolbench.inputs.parameter_file import Parameters, read_parameters
 from tolbench.iterables import distinct
 from tolbench.runtime.discovery import find_solvers
@@ -18,6 +19,8 @@ from tolbench_solvers import SETTINGS, Parameter
 from tolbench_solvers.documented import Documented, Limit
 
 Params = str | Path | Mapping[str, Parameter]
+_LIKE_A_MISSPELLING = 0.75
+_MOST_COMPARED = 100
 _WITH_PLAIN_FILES = ("cbc", "glpk", "xpress")
 
 
@@ -82,3 +85,15 @@ def documented_for(solver: str) -> Documented:
         relative=stated.relative,
         rounds_integers=stated.rounds_integers,
     )
+
+
+def unused_parameters(own: Parameters) -> dict[str, str]:
+    """Those that are no tolerance or gap, each with one that it may be a misspelling of."""
+    limits = [limit for limit in documented_for(own.solver) if isinstance(limit, Limit)]
+    known = {limit.parameter.lower(): limit.parameter for limit in limits if limit.parameter}
+    absent = known.keys() - set(map(str.lower, own.values))
+    unused = {name: "" for name in own.values if name.lower() not in known}
+    for name in list(unused)[:_MOST_COMPARED]:
+        for close in get_close_matches(name.lower()[:100], absent, 1, _LIKE_A_MISSPELLING):
+            unused[name] = known[close]
+    return unused

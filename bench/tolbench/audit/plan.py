@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from tolbench.audit.plan_fields import PlanFields
+from tolbench.printing import printable
 
 
+@printable
 @dataclass(frozen=True)
 class Plan(PlanFields):
     """An exactly feasible solution, or the reason that there is none."""

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from tolbench.audit.result_fields import AuditFields
+from tolbench.printing import printable
 
 
+@printable
 @dataclass(frozen=True)
 class Audit(AuditFields):
     """`exact_objective` is set only when proven; `best_objective` belongs to an exact point."""

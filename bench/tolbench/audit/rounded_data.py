@@ -11,7 +11,9 @@ from tolbench.audit.thresholds import (
     ERROR_BEFORE_PRINTING,
     FEWEST_DIGITS,
     PROGRAM_DIGITS,
+    ROUNDINGS_IN_A_CONSTANT,
     SUMMATION_ERROR,
+    WIDEST_SPACING,
 )
 from tolbench.exact.certificate import Bound
 from tolbench.exact.rationals import ZERO, moved
@@ -34,9 +36,18 @@ def uncertainty(number: Bound) -> mpq:
         return ZERO
     size = abs(mpq(number))
     if digits >= DOUBLE_DIGITS:
-        return size * SUMMATION_ERROR
+        return max(size * SUMMATION_ERROR, _lost_by_cancelling(size))
     last_place = mpq(10) ** (decimal_of(size).adjusted() + 1 - max(digits, PROGRAM_DIGITS))
     return last_place / 2 + size * ERROR_BEFORE_PRINTING
+
+
+def _lost_by_cancelling(size: mpq) -> mpq:
+    """In doubles, 1234567.7 - 1234567.3 is 0.39999999990686774, and 0.7 + 0.2 + 0.1 - 1 is not 0.
+
+    Such a difference is a multiple of the spacing of its large terms, so its last bit gives that.
+    """
+    spacing = mpq(1, float(size).as_integer_ratio()[1])
+    return ROUNDINGS_IN_A_CONSTANT * spacing if spacing <= WIDEST_SPACING else ZERO
 
 
 def row_uncertainty(row: Row[mpq], point: Sequence[mpq]) -> mpq:

@@ -23,7 +23,7 @@ from tolbench.exact.residuals import NO_TOLERANCE
 from tolbench.exact.result import ExactResult, ExactStatus
 from tolbench.runtime.discovery import SolverInfo
 from tolbench.runtime.solve import Answer
-from tolbench.verdicts import WRONG, Exposure
+from tolbench.verdicts import WRONG, Exposure, Verdict
 from tolbench_solvers import Setting, Status, Unsupported
 
 _NO_SOLUTION = (Status.INFEASIBLE, Status.INFEASIBLE_OR_UNBOUNDED)
@@ -73,6 +73,20 @@ def check_answer(checker: Checker, answer: Answer, *, prove: bool) -> Findings:
         left_out=frozenset(left_out),
         infeasibility=_infeasibility(checker, reference),
     )
+
+
+def suggests_a_maximum(checker: Checker, findings: Findings, *, prove: bool) -> bool:
+    """Whether the one answer is beaten when minimising, and is not when maximising."""
+    (run,) = findings.runs
+    if run.completion is None or run.judgement.verdict not in (Verdict.SOUND, Verdict.SUBOPTIMAL):
+        return False
+    as_best = run.answer._replace(result=run.answer.result._replace(status=Status.OPTIMAL))
+    (as_minimum,), _ = checker.judge([as_best], findings.reference, prove=False)
+    if as_minimum.judgement.verdict is not Verdict.SUBOPTIMAL:
+        return False
+    maximising = checker.of(checker.model._replace(maximize=True))
+    (as_maximum,), _ = maximising.judge([as_best], prove=prove)
+    return as_maximum.judgement.verdict is Verdict.SOUND
 
 
 def _judged(

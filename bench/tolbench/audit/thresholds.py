@@ -83,6 +83,10 @@ FEWEST_DIGITS = 9
 """Beside such numbers, one this long has most likely lost trailing zeros. People type fewer."""
 DOUBLE_DIGITS = 15
 """A number this long is a whole double. It carries the error of the sums that made it."""
+WIDEST_SPACING = mpq(1, 10**7)
+"""That of doubles near 1e9. A number whose last bit is larger is rather a power of two as meant."""
+ROUNDINGS_IN_A_CONSTANT = 4
+"""A constant that a library has folded may be off by this many spacings of its terms."""
 ERROR_BEFORE_PRINTING = mpq(1, 10**14)
 """The share by which a double may already be off when a program rounds it for printing."""
 

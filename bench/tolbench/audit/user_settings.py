@@ -53,7 +53,8 @@ def only_tolerances(solver: str, values: Mapping[str, Parameter]) -> dict[str, P
 
 def without_tolerances(setting: Setting) -> dict[str, dict[str, Parameter]]:
     """Its native parameters, less those that would undo a tighter `feas_tol` and `int_tol`."""
-    return {
-        solver: {n: v for n, v in values.items() if n not in only_tolerances(solver, values)}
-        for solver, values in setting.native.items()
-    }
+    native = {}
+    for solver, values in setting.native.items():
+        tolerances = only_tolerances(solver, values)
+        native[solver] = {name: v for name, v in values.items() if name not in tolerances}
+    return native

@@ -1,7 +1,6 @@
 """The command line. Each command imports what it needs only when it runs."""
 
 import errno
-import io
 import os
 import sys
 import traceback
@@ -14,6 +13,7 @@ import click
 
 from tolbench.cli import modelling, running, stored
 from tolbench.errors import InputError, ReadingWarning
+from tolbench.printing import spell_out
 from tolbench.version import __version__
 
 _OUT_OF_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
@@ -44,10 +44,13 @@ def _warnings_as_notes() -> Iterator[None]:
 class _Commands(click.Group):
     """Turns bad input and a failing disk into one line and exit status 2."""
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        # This comes before `--help` is printed.
+        spell_out(sys.stdout)
+        spell_out(sys.stderr)
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):
-                stream.reconfigure(errors="backslashreplace")
         try:
             with _warnings_as_notes():
                 return super().invoke(ctx)

@@ -148,6 +148,14 @@ def audit(file: str, fail_on: str, junit: str | None, as_json: bool, **keywords:
 @_strict
 @_fix
 @click.option(
+    "--column", metavar="TITLE", help="In a table, the column of values: its title or its number."
+)
+@click.option(
+    "--lazy-constraints",
+    is_flag=True,
+    help="A callback added constraints, so do not hold the answer to be optimal.",
+)
+@click.option(
     "--completed",
     metavar="OUT",
     help="Write the exactly completed solution to this .sol or .csv file.",
@@ -158,8 +166,8 @@ def audit(file: str, fail_on: str, junit: str | None, as_json: bool, **keywords:
 def check(model: str, solution: str, junit: str | None, as_json: bool, **keywords: Any) -> None:
     """Judge an answer that you already have, without its solver.
 
-    SOLUTION is a file of Gurobi, HiGHS, SCIP, CPLEX, CBC, GLPK or MIPLIB, or a CSV of names and
-    values. Exits 1 if it is proven wrong.
+    SOLUTION is a file of Gurobi, HiGHS, SCIP, CPLEX, CBC, GLPK or MIPLIB, or a table of names
+    and values in CSV, text, JSON or .xlsx form. Exits 1 if it is proven wrong.
     """
     _judge(tolbench.check_solution, [model, solution], keywords, junit=junit, as_json=as_json)
 

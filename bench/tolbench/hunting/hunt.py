@@ -12,6 +12,7 @@ from tolbench.hunting.models.hunter import ModelHunter
 from tolbench.hunting.models.search import Panel
 from tolbench.hunting.models.storing import store_finds
 from tolbench.hunting.splits.hunter import hunt_splits
+from tolbench.printing import printable
 from tolbench.results.derived import write_derived_files, write_records
 from tolbench.results.files import CASES
 from tolbench.results.folder import (
@@ -36,6 +37,7 @@ _SMALLEST_BUDGET = 10
 _LARGEST_BUDGET = 1_000_000
 
 
+@printable
 @dataclass(frozen=True)
 class HuntResult:
     """`records` are the shrunk cases, in the order of `manifest.hunt.findings`."""

@@ -18,6 +18,7 @@ from tolbench.hunting.wording.faults import describe_fault, headline
 from tolbench.hunting.wording.reduction import how_far, nothing_to_reduce, which_files_replay
 from tolbench.inputs.given import given_model
 from tolbench.output.reproducer import check_free
+from tolbench.printing import printable
 from tolbench.runtime.discovery import find_solvers
 from tolbench.runtime.pool import Pool
 from tolbench.runtime.releases import known_solver
@@ -26,6 +27,7 @@ from tolbench_solvers import Unsupported
 _SECONDS_BETWEEN_CHECKPOINTS = 1.0
 
 
+@printable
 @dataclass(frozen=True)
 class Reduction:
     """`folder` is None, and nothing is written, unless the solver has a fault on the model."""

@@ -42,15 +42,31 @@ _DAMAGE = (
 )
 
 
-def read_unpacked(path: Path, limit: int) -> bytes:
-    """At most `limit` bytes are ever unpacked."""
+class TooLarge(InputError):
+    pass
+
+
+def read_unpacked(
+    path: Path, limit: int, *, keep_if: Callable[[bytes], bool] | None = None
+) -> bytes:
+    """At most `limit` bytes are ever unpacked. A zip file that passes `keep_if` stays packed."""
     try:
         with path.open("rb") as file:
-            data = _read_at_most(file, limit + 1, form=_form_of(file.peek(8)), path=path)
+            form = _form_of(file.peek(8))
+            if form == "zip" and keep_if:
+                packed = file.read(limit + 1)
+                if len(packed) > limit or keep_if(packed):
+                    return _within(packed, limit, path)
+                file.seek(0)
+            data = _read_at_most(file, limit + 1, form=form, path=path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
+    return _within(data, limit, path)
+
+
+def _within(data: bytes, limit: int, path: Path) -> bytes:
     if len(data) > limit:
-        raise InputError(f"{path}: larger than the limit of {limit:,} bytes of text")
+        raise TooLarge(f"{path}: larger than the limit of {limit:,} bytes of text")
     return data
 
 

@@ -17,7 +17,7 @@ from tolbench.inputs.libraries.library import Library
 from tolbench.inputs.model_file import is_mps, model_text, parse_model
 from tolbench.inputs.own_run import OwnRun
 from tolbench.inputs.solutions.digits import digits_of_doubles
-from tolbench.inputs.solutions.reader import naming, parse_solution
+from tolbench.inputs.solutions.reader import naming, read_solution
 from tolbench.inputs.solutions.solution import BadSolution, Entry, Solution
 from tolbench_solvers import Model
 from tolbench_solvers.formats import FormatError
@@ -115,12 +115,16 @@ def _check_shape(model: Model[Any]) -> None:
             )
 
 
-def given_solution(given: GivenModel, values: object) -> tuple[Solution, str]:
-    """The answer, and what to call it."""
+def given_solution(
+    given: GivenModel, values: object, column: str | None = None
+) -> tuple[Solution, str]:
+    """The answer, and what to call it. `column` is that of the values, in a table."""
     library = given.library
     if isinstance(values, str | os.PathLike):
         with naming(str(values)):
-            return parse_solution(model_text(Path(values))), str(values)
+            return read_solution(Path(values), given.model, column), str(values)
+    if column:
+        raise InputError("column names a column of a file, and values is no file")
     if values is None:
         if not library:
             raise InputError(f"{given.source} holds no solution; pass one as values")
@@ -160,7 +164,7 @@ def _from_mapping(given: GivenModel, values: Any) -> Solution:
 
 def _column(library: Library | None, handle: object) -> int:
     with suppress(AttributeError, KeyError, TypeError, ValueError):
-        if library:
+        if library and library.owns(handle):
             return library.columns[library.key(handle)]
     raise BadSolution(f"the key {handle!r:.60} is neither a name nor a variable of the model")
 

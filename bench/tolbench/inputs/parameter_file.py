@@ -3,7 +3,9 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from math import copysign, isinf
 from pathlib import Path
+from sys import float_info
 from typing import NamedTuple
 
 from tolbench.errors import InputError
@@ -12,6 +14,9 @@ from tolbench_solvers import Parameter
 
 SIZE_LIMIT = 4_000_000
 
+_LARGEST_AS_PRINTED = "1.797693"
+"""SCIP prints the largest double with 15 digits, which rounds it up to infinity."""
+_LONGEST_INTEGER = 20
 _LINE = re.compile(r"([A-Za-z][\w/.\-]*)(?:\s*(=)\s*|\s+)(.*)")
 _OLD_CPLEX_NAMES = {
     "epint": "mip.tolerances.integrality",
@@ -69,9 +74,13 @@ def parse_parameters(text: str, source: str) -> Parameters:
 
 
 def parameter_value(text: str) -> Parameter:
-    for kind in (int, float):
-        with suppress(ValueError):
-            return kind(text)
+    with suppress(ValueError):
+        number = float(text)
+        if isinf(number) and text.lstrip("+-").startswith(_LARGEST_AS_PRINTED):
+            return copysign(float_info.max, number)
+        # No solver has an integer parameter this long, and a double could not hold every one.
+        is_whole = text.lstrip("+-").isdecimal() and len(text) <= _LONGEST_INTEGER
+        return int(text) if is_whole else number
     lowered = text.lower()
     if lowered in ("true", "false"):
         return lowered == "true"

@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tolbench.errors import InputError
+from tolbench.printing import printable
 from tolbench.regressions.differences import Differences, frame_differences
 from tolbench.regressions.runs import as_later_releases, cases_of_solver, load_run
 from tolbench.regressions.wording.sections import problems
 from tolbench.runtime.releases import family
 
 
+@printable
 @dataclass(frozen=True)
 class Comparison(Differences):
     """Two runs, case by case. docs/python.md lists the fields."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from tolbench import defaults
 from tolbench.hunting.hunt import HuntResult, check_budget, hunt, usual_budget
 from tolbench.output.files import write_atomically
+from tolbench.printing import printable
 from tolbench.regressions.compare import Comparison
 from tolbench.regressions.exports import clear_exports
 from tolbench.regressions.hunt_finds import NightFind, Standing
@@ -26,6 +27,7 @@ _SUMMARY = "comparison.md"
 _PUBLIC_SUMMARY = "comparison-public.md"
 
 
+@printable
 @dataclass(frozen=True)
 class NightlyResult:
     sweep: SweepResult

@@ -109,7 +109,14 @@ def _solve_file(solver: str, setting: Setting, model: Model[Any], file_format: s
         tolerances = handle.tolerances_for(doubles)
         optimality = handle.optimality_tolerance()
         result = solve_as_file(handle, doubles, file_format)
-    return Answer(solver, setting, tolerances, result, optimality_tolerance=optimality)
+        gaps = _gaps_in_force(handle)
+    return Answer(solver, setting, tolerances, result, optimality_tolerance=optimality, gaps=gaps)
+
+
+def _gaps_in_force(handle: Solver) -> tuple[float, float]:
+    """The adapters set the MIP gaps to 0, but GLPK still prunes within its `tol_obj`."""
+    pruning = handle.documented.pruning.under(handle.parameters) if handle.documented else 0.0
+    return pruning, pruning
 
 
 def answer_from(handle: Solver, model: Model[float]) -> Answer:
@@ -121,6 +128,7 @@ def answer_from(handle: Solver, model: Model[float]) -> Answer:
         tolerances,
         handle.solve(model),
         optimality_tolerance=optimality,
+        gaps=_gaps_in_force(handle),
         in_its_file=handle.printed_values,
     )
 

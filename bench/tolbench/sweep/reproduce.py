@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tolbench.errors import InputError
 from tolbench.output.reproducer import Reproducer, check_free, write_reproducer
+from tolbench.printing import printable
 from tolbench.results.files import CASES, MANIFEST
 from tolbench.results.record import Record
 from tolbench.results.stored_run import StoredRun
@@ -16,6 +17,7 @@ from tolbench.sweep.wording.reproduction import ONE_PLAIN_SOLVE, recurrence
 from tolbench_solvers import Unsupported
 
 
+@printable
 @dataclass(frozen=True)
 class Reproduction:
     """`recurred` is whether a fresh handle gave the recorded verdict, and consequence, again."""

@@ -12,6 +12,7 @@ from threading import current_thread
 
 from tolbench import defaults
 from tolbench.errors import InputError
+from tolbench.printing import printable
 from tolbench.results.derived import Feed, write_derived_files
 from tolbench.results.files import CASES, REPORT_HTML, REPORT_MARKDOWN
 from tolbench.results.folder import (
@@ -40,6 +41,7 @@ _Execute = Callable[[Iterator[Batch], Sink], None]
 MOST_WORKERS = 1024
 
 
+@printable
 @dataclass(frozen=True)
 class SweepResult:
     folder: Path

@@ -31,6 +31,7 @@ _DOCUMENTED = Documented(
     relative_gap=Limit(0.0, "mip_gap"),
     absolute_gap=Limit(0.0),
     rounds_integers=True,
+    pruning=Limit(1e-7, "tol_obj"),
 )
 
 _SCRIPT = """

@@ -33,6 +33,7 @@ _DOCUMENTED = Documented(
     relative_gap=Limit(1e-4, "miprelstop"),
     absolute_gap=Limit(0.0, "mipabsstop"),
     drop=Limit(0.0, "inputtol"),
+    integrality_at_least_row=True,
 )
 
 _SCRIPT = """

@@ -42,6 +42,7 @@ from tolbench_solvers.formats.spaced_names import joined_in_mps
 from tolbench_solvers.model import Model, Row
 
 T = TypeVar("T")
+_HEADER_LENGTH = 200
 _SENSES = {"L": "<", "G": ">", "E": "=", "N": "free"}
 _VALUED_BOUNDS = ("LO", "UP", "FX", "LI", "UI")
 _LIMITS: dict[str, Callable[[Bound], tuple[Bound | None, Bound | None]]] = {
@@ -403,6 +404,8 @@ class _Parser:
         follow_xpress(builder, text)
         if self._sense_comment and not self._has_sense:
             follow_pulp(builder, text, self._sense_comment)
+        is_stated = self._has_sense or "*SENSE:" in text[:_HEADER_LENGTH].upper()
+        self._notes.states_no_sense = not is_stated and not builder.maximize
         self._note_mistakes(objective, text)
         general: list[Function | Converse] = [*self._functions]
         for name, row in self._rows.items():

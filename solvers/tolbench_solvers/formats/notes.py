@@ -25,6 +25,8 @@ class ReadingNotes:
     """Those written with < or >."""
     choices: list[tuple[int, ...]] = field(default_factory=list)
     """Groups of binaries that the reader added, in each of which exactly one is 1."""
+    states_no_sense: bool = False
+    """Whether it is an MPS file that does not say which way to optimise."""
     _first: dict[str, list[Note]] = field(default_factory=dict)
     _counts: Counter[str] = field(default_factory=Counter)
 
@@ -41,6 +43,7 @@ class ReadingNotes:
     def take(self, other: "ReadingNotes") -> None:
         self.strict_rows += other.strict_rows
         self.choices += other.choices
+        self.states_no_sense |= other.states_no_sense
         self._first |= other._first
         self._counts += other._counts
 

@@ -1,6 +1,6 @@
 """What an audit or a check assumed, and what completing an answer changed, in words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from gmpy2 import mpq
 
@@ -15,9 +15,11 @@ from tolbench.inputs.given import GivenModel
 from tolbench.inputs.solutions.solution import Solution
 from tolbench.inputs.solutions.values import Values
 from tolbench.runtime.releases import title_of
+from tolbench.verdicts import Verdict
 from tolbench_solvers import Status
 from tolbench_solvers.model import INTEGRAL_KINDS
 
+_MOST_MISSPELT = 3
 _NOTABLE_MOVE = 1e-9
 """A value that completion moves by less than this share of itself is said not to move."""
 
@@ -37,13 +39,30 @@ def audit_assumptions(given: GivenModel, left_out: Sequence[str]) -> Iterator[Re
 def check_assumptions(
     findings: Findings, solution: Solution, values: Values | None, *, own_tolerances: bool
 ) -> Iterator[Remark]:
-    sentences = list(_on_the_solver(findings, own_tolerances))
+    sentences = [*solution.notes, *_on_the_solver(findings, own_tolerances)]
     if values:
         sentences += _on_the_values(findings, solution, values)
     for sentence in sentences:
         yield Remark(Topic.ASSUMED, sentence)
     if excused := findings.runs[0].excused:
         yield _excused(excused)
+
+
+def parameter_notes(unused: Mapping[str, str]) -> Iterator[Remark]:
+    """`unused` gives each name with the tolerance or gap that it may be a misspelling of."""
+    for name, meant in [pair for pair in unused.items() if pair[1]][:_MOST_MISSPELT]:
+        message = f"The parameter {name[:60]} was not used; did you mean {meant}?"
+        yield Remark(Topic.LIKELY_MISTAKE, message)
+    if others := [name[:60] for name, meant in unused.items() if not meant]:
+        message = f"Only tolerances and gaps bear on a check, so it did not use {some(others)}."
+        yield Remark(Topic.ASSUMED, message)
+
+
+NO_SENSE = Remark(
+    Topic.LIKELY_MISTAKE,
+    "This MPS file states no sense, so it is minimised, but the answer is best for a maximisation. "
+    "It is not held to be optimal. If a maximum is meant, add the line OBJSENSE MAX before ROWS.",
+)
 
 
 def _excused(residual: Residual) -> Remark:
@@ -69,6 +88,11 @@ def _on_the_solver(findings: Findings, own_tolerances: bool) -> Iterator[str]:
     elif findings.wrong and not own_tolerances:
         solver = title_of(answer.solver)
         yield f"The cause assumes {solver}'s defaults, {limits}; --params gives yours."
+    if findings.runs[0].judgement.verdict in (Verdict.SUBOPTIMAL, Verdict.FALSE_INFEASIBLE):
+        yield (
+            "If a callback added constraints that the model does not hold, say so with "
+            "--lazy-constraints."
+        )
     is_unproven = Step.PROOF in findings.left_out and not findings.reference.is_decided
     if is_unproven and answer.result.status is Status.OPTIMAL:
         yield (

@@ -29,6 +29,7 @@ def reading_notes(notes: ReadingNotes) -> Iterator[Remark]:
 def notes_of(findings: Findings, strict_rows: Sequence[str], seconds: float) -> Iterator[Remark]:
     yield from _rounded_data(findings)
     yield from _objectives_that_differ(findings)
+    yield from _pruned(findings)
     yield from _splits_without_a_gap(findings)
     yield from gap_notes(findings)
     if strict_rows:
@@ -67,6 +68,21 @@ def _objectives_that_differ(findings: Findings) -> Iterator[Remark]:
             message = (
                 f"{solver_of(answer)} reports an objective that is {short(too_good_by)} too good. "
                 "Its values keep so close to an exact solution that this counts as noise."
+            )
+            yield Remark(Topic.OBJECTIVES_DIFFER, message)
+            return
+
+
+def _pruned(findings: Findings) -> Iterator[Remark]:
+    best = findings.reference.objective
+    for run in findings.runs:
+        answer, own = run.answer, run.completion.proven if run.completion else None
+        may_prune = any(answer.gaps) and not answer.is_held
+        is_sound = run.judgement.verdict is Verdict.SOUND and answer.result.status is Status.OPTIMAL
+        if may_prune and is_sound and own is not None and best is not None and own != best:
+            message = (
+                f"{solver_of(answer)} stops {short(float(abs(own - best)))} short of the best "
+                f"plan. It prunes within {short(answer.gaps[0])} of the objective, so it may."
             )
             yield Remark(Topic.OBJECTIVES_DIFFER, message)
             return

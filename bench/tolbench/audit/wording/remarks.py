@@ -13,7 +13,7 @@ from tolbench.iterables import distinct
 from tolbench_solvers import Model
 
 _OPTION = re.compile(
-    r"(?<=\s)--(fix|params|solver|strict|completed|repro|time-limit|prove|out)\b"
+    r"(?<=\s)--(fix|params|solver|strict|completed|repro|time-limit|prove|out|column)\b"
     r"(?: SECONDS| DIR| FILE)?"
 )
 
@@ -45,4 +45,5 @@ def with_keywords(text: str) -> str:
     text = text.replace("--json lists", "the result lists")
     text = text.replace("tolbench solve MODEL", "tolbench.solve_model")
     text = text.replace("tolbench reduce MODEL", "tolbench.reduce_model")
+    text = text.replace("--lazy-constraints", "lazy_constraints=True")
     return _OPTION.sub(lambda found: f"{found[1].replace('-', '_')}=", text)

@@ -146,8 +146,8 @@ def _conflict_line(conflict: ConflictSet) -> str:
     ending = "conflict" if len(parts) > 1 else "cannot hold"
     if conflict.reason == "small_m":
         ending += ", because an M is too small"
-    elif conflict.amount is not None and len(parts) > 1:
-        ending += f" by {short(conflict.amount)}"
+    elif conflict.amount is not None:
+        ending += f"{'' if len(parts) > 1 else ': it misses'} by {short(conflict.amount)}"
     ending += f"{_CONFLICT_REASONS.get(conflict.reason, '')}."
     if len(line := f"{listed(parts)} {ending}") <= WIDTH:
         return line

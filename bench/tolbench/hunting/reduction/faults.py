@@ -16,6 +16,7 @@ from tolbench.exact.residuals import (
     Residual,
     as_loaded,
     excess_as_double,
+    objective_value,
     residuals,
     uncertainty_of,
     worst_excess,
@@ -104,6 +105,8 @@ def _missed_optimum(model: Model[mpq], answer: Answer, witness: Point) -> Fault 
     distance = sum([abs(a - b) for a, b in zip(returned, witness, strict=True)], ZERO)
     # A solver may stop where each unit of the way on gains less than its optimality tolerance.
     allowed = max(mpq(answer.optimality_tolerance) * distance, mpq(answer.tolerances.row))
+    pruning, _ = answer.gaps
+    allowed = max(allowed, mpq(pruning) * (1 + abs(objective_value(model, witness))))
     if gain <= allowed:
         return None
     is_clear = gain >= CLEAR_LOSS * (allowed + objective_noise(model, answer, witness))

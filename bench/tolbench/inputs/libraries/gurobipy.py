@@ -15,8 +15,8 @@ from tolbench.inputs.libraries.library import (
     Linear,
     Terms,
     by_sense,
-    read_back,
 )
+from tolbench.inputs.libraries.options import read_back
 from tolbench.inputs.parameter_file import Parameters
 from tolbench.inputs.solutions.documents import GUROBI_CLAIMS
 from tolbench.inputs.solutions.solution import Solution
@@ -74,6 +74,8 @@ class Gurobipy(Library):
         return grown or any(getattr(model, flag, False) for flag in ("_delvars", "_delconstrs"))
 
     def narrowing(self) -> str:
+        if getattr(self.model, "_multiobj_envs", None):
+            return "an environment for its objective, whose gap cannot be read"
         changed = (name for name in ("LazyConstraints", "Cutoff") if self._is_changed(name))
         return next(changed, "")
 
@@ -84,13 +86,28 @@ class Gurobipy(Library):
     def key(self, handle: Any) -> Hashable:
         return int(handle.index)
 
+    def owns(self, handle: Any) -> bool:
+        try:
+            self.model.getCol(handle)
+        except _gurobi.GurobiError:
+            return False
+        return True
+
     def describe(self, handle: Any) -> Variable[float]:
         return Variable(handle.VarName, handle.LB, handle.UB, _KINDS[handle.VType])
 
     def objective(self) -> tuple[Linear, bool]:
         model = self.model
-        terms = zip(self.handles, model.getAttr("Obj", self.handles), strict=True)
-        return Linear(terms, model.ObjCon), model.ModelSense < 0
+        # `setObjectiveN` gives even a single objective a weight, which may be negative.
+        weight = self._weight() if model.IsMultiObj else 1.0
+        costs = [weight * cost for cost in model.getAttr("Obj", self.handles)]
+        terms = zip(self.handles, costs, strict=True)
+        return Linear(terms, weight * model.ObjCon), model.ModelSense < 0
+
+    def _weight(self) -> float:
+        if self.model.Params.ObjNumber:
+            raise self.cannot_take("one objective, and an ObjNumber other than 0")
+        return float(self.model.ObjNWeight)
 
     def constraints(self) -> Iterator[Constraint | Group]:
         model = self.model
@@ -153,7 +170,7 @@ class Gurobipy(Library):
         if not isinstance(expression, _gurobi.Var | _gurobi.LinExpr):
             raise TypeError
         body = _gurobi.LinExpr(expression)
-        return Linear(_terms(body), body.getConstant())
+        return Linear(self.own(_terms(body)), body.getConstant())
 
     def size(self) -> int:
         return int(self.model.NumConstrs)

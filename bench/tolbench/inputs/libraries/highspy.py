@@ -13,9 +13,10 @@ from tolbench.inputs.libraries.library import (
     Library,
     Linear,
     Terms,
-    read_back,
+    only_a_relaxation,
     sides_with_infinity,
 )
+from tolbench.inputs.libraries.options import read_back
 from tolbench.inputs.parameter_file import Parameters
 from tolbench.inputs.solutions.solution import Solution
 from tolbench_solvers import Kind, Status, Variable
@@ -51,6 +52,11 @@ class Highspy(Library):
 
     def key(self, handle: Any) -> Hashable:
         return int(getattr(handle, "index", handle))
+
+    def owns(self, handle: Any) -> bool:
+        """An expression keeps only the numbers of its columns, so there only those can tell."""
+        is_in_range = 0 <= int(getattr(handle, "index", handle)) < self.model.getNumCol()
+        return is_in_range and bool(getattr(handle, "highs", self.model) == self.model)
 
     def describe(self, handle: Any) -> Variable[float]:
         if self._described:
@@ -94,6 +100,9 @@ class Highspy(Library):
         return read_back("highs", lambda name: self.model.getOptionValue(name)[1])
 
     def narrowing(self) -> str:
+        lazy = getattr(self.model, "cbMipDefineLazyConstraints", None)
+        if getattr(lazy, "callbacks", None):
+            return "a callback for lazy constraints"
         return "" if self.model.getOptionValue("objective_bound")[1] == inf else "objective_bound"
 
     def solution(self) -> Solution | None:
@@ -102,16 +111,18 @@ class Highspy(Library):
         has_point = found.value_valid and self.model.getInfo().primal_solution_status == _FEASIBLE
         if status is Status.FEASIBLE and not has_point:
             return None
+        is_mip = any(variable.kind is not Kind.CONTINUOUS for variable in self._described)
+        if is_mip and self.model.getOptionValue("solve_relaxation")[1]:
+            raise only_a_relaxation("solve_relaxation")
         return self.held(status, found.col_value)
 
     def linear(self, expression: Any) -> Linear:
         if isinstance(expression, _highs.highs_var):
-            return Linear([(expression.index, 1.0)])
+            return Linear([(x.index, a) for x, a in self.own([(expression, 1.0)])])
         if expression.bounds is not None:
             raise TypeError
-        return Linear(
-            zip(expression.idxs, expression.vals, strict=True), expression.constant or 0.0
-        )
+        terms = zip(expression.idxs, expression.vals, strict=True)
+        return Linear(self.own(terms), expression.constant or 0.0)
 
     def size(self) -> int:
         return int(self.model.getNumRow())

@@ -1,35 +1,29 @@
 """The interface to a modelling library, and what all libraries share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from math import inf, isfinite, isnan
 from typing import Any, ClassVar, NamedTuple
 
 from tolbench.errors import InputError
 from tolbench.inputs.own_run import OwnRun
-from tolbench.inputs.parameter_file import Parameters, parameter_value
-from tolbench.inputs.solutions.solution import EXACT, Digits, Entry, Solution
+from tolbench.inputs.parameter_file import Parameters
+from tolbench.inputs.solutions.solution import EXACT, Digits, Entry, Solution, without_its_claim
 from tolbench_solvers import (
     Indicator,
     Kind,
     Model,
-    Parameter,
     Row,
     Sos,
     Status,
     Variable,
-    adapter,
-    solver_names,
 )
-from tolbench_solvers.documented import Limit
 from tolbench_solvers.result import WITHOUT_A_POINT
 
 Terms = Iterable[tuple[Any, float]]
 """The library's own variables, each with its coefficient."""
 _INFINITE = 1e20
 """A bound or side of this size or more is infinite, as it is in a model file."""
-_FEWEST_CBC_LETTERS = 5
-"""An option of CBC is recognised from this many of its first letters."""
 _SMALLEST_GAP_DIVISOR = 1e-10
 """It keeps the relative gap finite where the objective is 0."""
 
@@ -91,6 +85,17 @@ class Library(ABC):
         """What identifies a variable, since names can be missing or repeated."""
         return id(handle)
 
+    def owns(self, handle: Any) -> bool:
+        """Whether a variable is this model's. Another's may have the same `key`."""
+        return True
+
+    def own(self, terms: Terms) -> list[tuple[Any, float]]:
+        """Refuses terms that hold a variable of another model."""
+        pairs = list(terms)
+        if not all(self.owns(handle) for handle, _ in pairs):
+            raise of_another_model()
+        return pairs
+
     @abstractmethod
     def describe(self, handle: Any) -> Variable[float]: ...
 
@@ -139,7 +144,7 @@ class Library(ABC):
         return False
 
     def narrowing(self) -> str:
-        """A setting by which the solver ruled out points that the model allows, if there is one."""
+        """What may have made the solver rule out points that the model allows, if anything did."""
         return ""
 
     @abstractmethod
@@ -207,16 +212,12 @@ class Library(ABC):
         """`values` go by column. A claim of infeasibility or unboundedness has none."""
         solver, parameters = self.parameters()
         is_claim = status in WITHOUT_A_POINT
-        if setting := self.narrowing():
-            if is_claim:
-                raise InputError(
-                    f"the solve ended without a solution under {setting}, which cannot be checked"
-                )
-            status = Status.FEASIBLE
         pairs = () if is_claim else enumerate(values)
         entries = [Entry(j, repr(float(value))) for j, value in pairs if value is not None]
         gap = gap if isfinite(gap) else 0.0
-        return Solution(solver, status, entries, digits=digits, gap=gap, parameters=parameters)
+        held = Solution(solver, status, entries, digits=digits, gap=gap, parameters=parameters)
+        narrowing = self.narrowing()
+        return without_its_claim(held, narrowing) if narrowing else held
 
     def _column(self, handle: Any) -> int:
         column = self.columns.setdefault(self.key(handle), len(self.handles))
@@ -232,6 +233,14 @@ class Library(ABC):
         if not all(map(isfinite, summed.values())):
             raise InputError(f"{name} has a coefficient that is not finite")
         return tuple(summed), tuple(summed.values())
+
+
+def of_another_model() -> InputError:
+    return InputError("the expression holds a variable of another model")
+
+
+def only_a_relaxation(setting: str) -> InputError:
+    return InputError(f"only the LP relaxation was solved, under {setting}; solve the MIP first")
 
 
 def _ends(lower: float | None, upper: float | None, name: str) -> tuple[float, float]:
@@ -268,44 +277,6 @@ def compared(body: Any, sense: str, side: float) -> Any:
     if sense == ">=":
         return body >= side
     return body <= side
-
-
-def solver_in(text: object) -> str:
-    """The solver that a library's name for it mentions; empty if it is none of ours."""
-    lowered = str(text).lower().replace("coin", "cbc")
-    return next((name for name in solver_names() if name in lowered), "")
-
-
-def _limits(solver: str) -> list[Limit]:
-    documented = adapter(solver).documented if solver else None
-    return [limit for limit in documented or () if isinstance(limit, Limit) and limit.parameter]
-
-
-def read_back(solver: str, get: Callable[[str], Parameter]) -> Parameters:
-    """The tolerances and gaps that differ from the defaults, from the solver's own handle."""
-    changed = {}
-    for limit in _limits(solver):
-        value = get(limit.parameter)
-        if value != limit.default:
-            changed[limit.parameter] = value
-    return Parameters(solver, changed)
-
-
-def among_options(solver: str, options: Mapping[str, Any]) -> Parameters:
-    """The same, from what a library passes on."""
-    values = {}
-    for option, value in options.items():
-        for limit in _limits(solver):
-            if value is not None and _is_option_for(str(option), limit.parameter, solver):
-                values[limit.parameter] = parameter_value(str(value))
-    return Parameters(solver, values)
-
-
-def _is_option_for(option: str, parameter: str, solver: str) -> bool:
-    given = option.lower().lstrip("-")
-    if solver == "cbc" and len(given) >= _FEWEST_CBC_LETTERS:
-        return parameter.lower().startswith(given)
-    return given == parameter.lower()
 
 
 def relative_gap(objective: float, bound: float) -> float:

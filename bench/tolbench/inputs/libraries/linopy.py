@@ -16,10 +16,10 @@ from tolbench.inputs.libraries.library import (
     Library,
     Linear,
     Terms,
-    among_options,
     by_sense,
-    solver_in,
+    of_another_model,
 )
+from tolbench.inputs.libraries.options import among_options, narrowing_among, solver_in
 from tolbench.inputs.parameter_file import Parameters
 from tolbench.inputs.solutions.digits import digits_of_doubles
 from tolbench.inputs.solutions.solution import EXACT, Solution
@@ -67,6 +67,9 @@ class Linopy(Library):
             return int(handle.labels.item())
         return int(getattr(handle, "label", handle))
 
+    def owns(self, handle: Any) -> bool:
+        return getattr(handle, "model", self.model) is self.model
+
     def describe(self, handle: Any) -> Variable[float]:
         if handle in self._described:
             return self._described[handle]
@@ -91,8 +94,13 @@ class Linopy(Library):
                 yield from _sets(name, block)
 
     def parameters(self) -> Parameters:
-        options = getattr(getattr(self.model, "solver", None), "options", None) or {}
-        return among_options(solver_in(getattr(self.model, "solver_name", "")), options)
+        return among_options(solver_in(getattr(self.model, "solver_name", "")), self._options())
+
+    def _options(self) -> dict[str, Any]:
+        return dict(getattr(getattr(self.model, "solver", None), "options", None) or {})
+
+    def narrowing(self) -> str:
+        return narrowing_among(self._options())
 
     def solution(self) -> Solution | None:
         status = _CLAIMS.get(self.model.termination_condition, Status.FEASIBLE)
@@ -122,6 +130,8 @@ class Linopy(Library):
             expression = expression.to_linexpr()  # A scalar takes two steps.
         if not isinstance(expression, _linopy.LinearExpression):
             raise TypeError
+        if not self.owns(expression):
+            raise of_another_model()
         if expression.const.size != 1:
             raise InputError("add_split takes one expression at a time, such as x.at[i] or x.sum()")
         members = expression.vars.to_numpy().ravel().tolist()
@@ -178,6 +188,9 @@ def _sets(name: str, block: Any) -> Iterator[Group]:
     order = int(block.attrs["sos_type"])
     along = block.attrs["sos_dim"]
     weights = block.labels[along].to_numpy().tolist()
+    # The releases that have this function order a set by position, and older ones by coordinate.
+    if hasattr(_linopy.io, "sos_weights"):
+        weights = list(range(len(weights)))
     other_axes = block.labels.isel({along: 0}, drop=True)
     for members in _flat(block.labels, other_axes, along):
         yield Group(name, order, _present(members, weights))

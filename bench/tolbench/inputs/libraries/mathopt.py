@@ -41,6 +41,13 @@ class MathOpt(Library):
     def key(self, handle: Any) -> Hashable:
         return int(handle.id)
 
+    def owns(self, handle: Any) -> bool:
+        try:
+            self.model.check_compatible(handle)
+        except ValueError:
+            return False
+        return True
+
     def describe(self, handle: Any) -> Variable[float]:
         kind = Kind.INTEGER if handle.integer else Kind.CONTINUOUS
         return Variable(handle.name, handle.lower_bound, handle.upper_bound, kind)
@@ -82,6 +89,8 @@ class MathOpt(Library):
         if not result.has_primal_feasible_solution():
             raise InputError(f"the result holds no solution: {result.termination.reason.name}")
         found = result.variable_values()
+        if not all(map(self.owns, found)):
+            raise InputError("the result is that of another model")
         gap = relative_gap(result.objective_value(), result.best_objective_bound())
         return self.held(status, map(found.get, self.handles), gap=gap)
 
@@ -89,7 +98,7 @@ class MathOpt(Library):
         if not isinstance(expression, _mathopt.LinearBase):
             raise TypeError
         flat = _mathopt.as_flat_linear_expression(expression)
-        return Linear(flat.terms.items(), flat.offset)
+        return Linear(self.own(flat.terms.items()), flat.offset)
 
     def size(self) -> int:
         return int(self.model.get_next_linear_constraint_id())

@@ -13,11 +13,11 @@ from tolbench.inputs.libraries.library import (
     Library,
     Linear,
     Terms,
-    among_options,
     by_sense,
     compared,
-    solver_in,
+    only_a_relaxation,
 )
+from tolbench.inputs.libraries.options import among_options, narrowing_among, options_in, solver_in
 from tolbench.inputs.own_run import OwnRun
 from tolbench.inputs.parameter_file import Parameters
 from tolbench.inputs.solutions.digits import digits_of_doubles
@@ -28,6 +28,7 @@ from tolbench_solvers.model import all_numbers
 _SENSES = {-1: "<=", 0: "=", 1: ">="}
 # PuLP says infeasible also where its solver said "infeasible or unbounded".
 _CLAIMS = {-1: Status.INFEASIBLE_OR_UNBOUNDED, -2: Status.UNBOUNDED}
+_NO_SOLUTION = 0
 _OPTIMAL = 1
 """The code for it in both `status` and `sol_status`."""
 
@@ -70,23 +71,26 @@ class Pulp(Library):
             for name, members in getattr(self.model, f"sos{order}", {}).items():
                 yield Group(f"sos{order}_{name}", order, members.items())
 
+    def _options(self) -> dict[str, Any]:
+        """Each of PuLP's solvers keeps them in a place of its own. A later one overrides."""
+        solver = getattr(self.model, "solver", None)
+        options = {name: getattr(solver, name, None) for name in ("gapRel", "gapAbs")}
+        for place in ("env_options", "optionsDict", "solver_params"):
+            options.update(getattr(solver, place, None) or {})
+        return options | options_in(getattr(solver, "options", None) or ())
+
     def parameters(self) -> Parameters:
         if (solver := getattr(self.model, "solver", None)) is None:
             return Parameters("", {})
         name = solver_in(solver.name)
-        options = dict(getattr(solver, "optionsDict", {}))
-        for option in getattr(solver, "options", None) or ():
-            words = option.replace("=", " ").split() if isinstance(option, str) else option
-            if len(words) == 2:
-                options[words[0]] = words[1]
+        options = self._options()
         if name and (documented := adapter(name).documented):
-            for limit, own in (
-                (documented.relative_gap, "gapRel"),
-                (documented.absolute_gap, "gapAbs"),
-            ):
-                gap = options.get(own, getattr(solver, own, None))
-                options.setdefault(limit.parameter, gap)
+            gaps = {"gapRel": documented.relative_gap, "gapAbs": documented.absolute_gap}
+            options = {limit.parameter: options[own] for own, limit in gaps.items()} | options
         return among_options(name, options)
+
+    def narrowing(self) -> str:
+        return narrowing_among(self._options())
 
     def own_run(self, model: Model[Any]) -> OwnRun:
         """PuLP gives CBC an MPS file with 13 digits, and may bring a CBC program of its own."""
@@ -102,6 +106,11 @@ class Pulp(Library):
         values = [handle.varValue for handle in self.handles]
         if code not in _CLAIMS and all(value is None for value in values):
             return None
+        solver = getattr(self.model, "solver", None)
+        if code not in _CLAIMS and solver is not None and _has_no_solution(self.model):
+            return None  # The variables still hold their starting values, or an earlier solve's.
+        if not getattr(solver, "mip", True) and self.model.isMIP():
+            raise only_a_relaxation("mip=False")
         is_best = code == _OPTIMAL and self.model.sol_status == _OPTIMAL
         status = Status.OPTIMAL if is_best else _CLAIMS.get(code, Status.FEASIBLE)
         # PuLP gives an empty objective a variable of its own, which gets no value.
@@ -109,11 +118,12 @@ class Pulp(Library):
             if handle.name == "__dummy":
                 values[j] = 0.0
         # A command-line solver's answer comes through a file, and an unknown solver's may have.
-        name = getattr(getattr(self.model, "solver", None), "name", "CMD")
+        name = getattr(solver, "name", "CMD")
         digits = EXACT
         if "CMD" in name:
             digits = digits_of_doubles(values, is_cbc=solver_in(name) == "cbc")
-        return self.held(status, values, digits)
+        # This gap counts also for a solver whose parameters we do not know.
+        return self.held(status, values, digits, gap=float(self._options()["gapRel"] or 0.0))
 
     def linear(self, expression: Any) -> Linear:
         if isinstance(expression, pulp.LpVariable):
@@ -139,6 +149,11 @@ class Pulp(Library):
     def add_row(self, name: str, terms: Terms, sense: str, side: float) -> None:
         body = pulp.lpSum([coefficient * handle for handle, coefficient in terms])
         self.model += compared(body, sense, side), name
+
+
+def _has_no_solution(model: Any) -> bool:
+    """PuLP 4 keeps no status, so there it cannot be told."""
+    return bool(getattr(model, "sol_status", None) == _NO_SOLUTION)
 
 
 LIBRARY = Pulp

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from math import inf, isfinite
+from decimal import Decimal
+from math import inf, isclose, isfinite
 from numbers import Real
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.expr.visitor import identify_mutable_parameters, identify_variables
-from pyomo.opt import SolverResults
 from pyomo.repn import generate_standard_repn
 
 from tolbench.errors import InputError
@@ -21,21 +21,19 @@ from tolbench.inputs.libraries.library import (
     compared,
     relative_gap,
 )
+from tolbench.inputs.libraries.pyomo_results import outcome_of
 from tolbench.inputs.solutions.digits import digits_of_doubles
 from tolbench.inputs.solutions.solution import Solution
 from tolbench_solvers import Kind, Status, Variable
 from tolbench_solvers.result import WITHOUT_A_POINT
 
-_CLAIMS = {
-    "optimal": Status.OPTIMAL,
-    "infeasible": Status.INFEASIBLE_OR_UNBOUNDED,
-    "infeasibleOrUnbounded": Status.INFEASIBLE_OR_UNBOUNDED,
-    "unbounded": Status.INFEASIBLE_OR_UNBOUNDED,
-}
-"""Its interfaces do not all tell the last three apart."""
+_MOST_TYPED_DIGITS = 14
+_LOADED_WITHIN = 1e-4
+"""The share by which a value in the model may differ from the result's, and still be that one."""
 _HARMLESS = {
     *("Block", "BooleanVar", "BuildAction", "BuildCheck", "Constraint", "Expression", "Objective"),
     *("Param", "Piecewise", "Port", "RangeSet", "SOSConstraint", "Set", "SetOf", "Suffix", "Var"),
+    *("ContinuousSet", "ExternalFunction"),
 }
 """Any other active component, such as a disjunction, would be passed over in silence."""
 
@@ -96,9 +94,7 @@ class Pyomo(Library):
                 raise self.cannot_take(f"the untransformed {kind} {component.name}")
         for row in self._active(pyo.Constraint):
             terms, constant = self._linear(row.body, row.name)
-            lower = None if row.lb is None else row.lb - constant
-            upper = None if row.ub is None else row.ub - constant
-            yield Constraint(row.name, terms, lower, upper)
+            yield Constraint(row.name, terms, _less(row.lb, constant), _less(row.ub, constant))
         for group in self._active(pyo.SOSConstraint):
             if group.level > 2:
                 raise self.cannot_take(f"{group.name}, an SOS of level {group.level}")
@@ -121,18 +117,20 @@ class Pyomo(Library):
 
     def solution_from(self, result: Any) -> Solution | None:
         """What `solve` returned gives the status."""
-        if not isinstance(result, SolverResults):
+        if (outcome := outcome_of(result)) is None:
             return None
-        status = _CLAIMS.get(str(result.solver.termination_condition), Status.FEASIBLE)
-        if status in WITHOUT_A_POINT:
-            return self.held(status, ())
-        if not (held := self.solution()):
+        if outcome.status in WITHOUT_A_POINT:
+            return self.held(outcome.status, ())
+        ends = [float(end) for end in outcome.ends if isinstance(end, Real) and isfinite(end)]
+        held = self.solution()
+        if not held or not all(_is_loaded(x.value, value) for x, value in outcome.values()):
             raise InputError("the result's values are not in the model; load them first")
-        ends = result.problem.lower_bound, result.problem.upper_bound
-        if not all(isinstance(end, Real) and isfinite(end) for end in ends):
+        if len(ends) < 2:
             return held  # Its gap is not known.
         smaller, larger = sorted(ends, key=abs)
-        return replace(held, status=status, gap=relative_gap(smaller, larger))
+        solver, parameters = outcome.parameters
+        gap = relative_gap(smaller, larger)
+        return replace(held, solver=solver, parameters=parameters, status=outcome.status, gap=gap)
 
     def has_row(self, name: str) -> bool:
         return self.model.component(name) is not None
@@ -170,6 +168,23 @@ class Pyomo(Library):
     def _add(self, name: str, component: Any) -> Any:
         self.model.add_component(name, component)
         return component
+
+
+def _less(side: float | None, constant: float) -> float | None:
+    """In decimals, so that 1234567.7 less 1234567.3 is 0.4."""
+    if side is None or not constant:
+        return side
+    one, other = Decimal(repr(float(side))), Decimal(repr(float(constant)))
+    # A long number was computed. In doubles the difference stays long, and counts as rounded too.
+    if max(len(one.as_tuple().digits), len(other.as_tuple().digits)) > _MOST_TYPED_DIGITS:
+        return side - constant
+    return float(one - other)
+
+
+def _is_loaded(held: float | None, solved: float) -> bool:
+    return held is not None and isclose(
+        held, solved, rel_tol=_LOADED_WITHIN, abs_tol=_LOADED_WITHIN
+    )
 
 
 LIBRARY = Pyomo

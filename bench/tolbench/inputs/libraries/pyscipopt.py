@@ -12,8 +12,8 @@ from tolbench.inputs.libraries.library import (
     Linear,
     Terms,
     compared,
-    read_back,
 )
+from tolbench.inputs.libraries.options import read_back
 from tolbench.inputs.parameter_file import Parameters
 from tolbench.inputs.solutions.solution import Solution
 from tolbench_solvers import Kind, Status, Variable
@@ -28,6 +28,9 @@ _CLAIMS = {
     "inforunbd": Status.INFEASIBLE_OR_UNBOUNDED,
 }
 _PROBLEM_STAGE = 1
+_MOST_TO_SEARCH = 2000
+"""Variables. Beyond this, a pass for each split would make many splits slow."""
+_MAY_RESTRICT = ("constraints", "propagating", "separating", "benders", "pricers")
 
 
 class Pyscipopt(Library):
@@ -47,6 +50,14 @@ class Pyscipopt(Library):
 
     def key(self, handle: Any) -> Hashable:
         return int(handle.ptr())
+
+    def owns(self, handle: Any) -> bool:
+        """A variable does not know its model, so that takes a pass over all of them."""
+        if self.columns:
+            return self.key(handle) in self.columns
+        if self.model.getNVars(transformed=False) > _MOST_TO_SEARCH:
+            return True
+        return any(x.ptr() == handle.ptr() for x in self.model.getVars(transformed=False))
 
     def describe(self, handle: Any) -> Variable[float]:
         kind = _KINDS.get(handle.vtype(), Kind.CONTINUOUS)
@@ -100,6 +111,8 @@ class Pyscipopt(Library):
         return read_back("scip", self.model.getParam)
 
     def narrowing(self) -> str:
+        if added := sorted(_plugins(self.model) - _plugins(_scip.Model())):
+            return f"the plugin {added[0]}"
         return "setObjlimit" if abs(self.model.getObjlimit()) < self.model.infinity() else ""
 
     def solution_from(self, result: Any) -> Solution | None:
@@ -126,7 +139,7 @@ class Pyscipopt(Library):
         products = expression.terms.items()
         terms = [(factors[0], a) for factors, a in products if len(factors)]
         constant = sum(a for factors, a in products if not len(factors))
-        return Linear(terms, constant)
+        return Linear(self.own(terms), constant)
 
     def size(self) -> int:
         return int(self.model.getNConss(transformed=False))
@@ -140,6 +153,12 @@ class Pyscipopt(Library):
     def add_row(self, name: str, terms: Terms, sense: str, side: float) -> None:
         body = _scip.quicksum(coefficient * handle for handle, coefficient in terms)
         self.model.addCons(compared(body, sense, side), name=name)
+
+
+def _plugins(model: Any) -> set[str]:
+    """Those that can change what is feasible. Each shows in the names of its parameters."""
+    paths = (name.split("/") for name in model.getParams())
+    return {f"{path[0]}/{path[1]}" for path in paths if len(path) > 2 and path[0] in _MAY_RESTRICT}
 
 
 LIBRARY = Pyscipopt

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from math import isfinite
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
@@ -14,10 +15,11 @@ from tolbench.inputs.libraries.library import (
     Library,
     Linear,
     Terms,
+    only_a_relaxation,
     relative_gap,
     sides_with_infinity,
-    solver_in,
 )
+from tolbench.inputs.libraries.options import solver_in
 from tolbench.inputs.parameter_file import Parameters
 from tolbench.inputs.solutions.solution import Solution
 from tolbench_solvers import Kind, Status, Variable
@@ -31,8 +33,10 @@ _CLAIMS = {
     2: Status.INFEASIBLE_OR_UNBOUNDED,
     3: Status.UNBOUNDED,
 }
+_LP_SOLVERS = ("glop", "clp", "pdlp")
 _REQUESTED_GAP = 1e-4
 """pywraplp asks every solver for this relative gap, so "optimal" claims no more."""
+_ADDED_ROWS: WeakKeyDictionary[Any, set[str]] = WeakKeyDictionary()
 
 
 class Pywraplp(Library):
@@ -52,6 +56,11 @@ class Pywraplp(Library):
 
     def key(self, handle: Any) -> Hashable:
         return int(handle if isinstance(handle, int) else handle.index())
+
+    def owns(self, handle: Any) -> bool:
+        index = handle.index()
+        is_in_range = index < self.model.NumVariables()
+        return bool(is_in_range and self.model.variable(index).this == handle.this)
 
     def describe(self, handle: Any) -> Variable[float]:
         x = self.model.variable(handle)
@@ -82,6 +91,11 @@ class Pywraplp(Library):
         if response.status not in _CLAIMS:
             return None
         status = _CLAIMS[response.status]
+        version = self.model.SolverVersion()
+        if version.lower().startswith(_LP_SOLVERS) and any(
+            x.is_integer for x in self._proto.variable
+        ):
+            raise only_a_relaxation(version)
         if status not in WITHOUT_A_POINT and not any(response.variable_value):
             # After a change it keeps its status and hands back zeros. Only a MIP's bound tells.
             if not isfinite(response.best_objective_bound) and status is Status.OPTIMAL:
@@ -93,17 +107,17 @@ class Pywraplp(Library):
         return replace(held, rounds_integers=True)
 
     def linear(self, expression: Any) -> Linear:
-        if isinstance(expression, pywraplp.Variable):
-            return Linear([(expression.index(), 1.0)])
-        terms = dict(expression.GetCoeffs())
+        is_variable = isinstance(expression, pywraplp.Variable)
+        terms = {expression: 1.0} if is_variable else dict(expression.GetCoeffs())
         constant = terms.pop(pywraplp.OFFSET_KEY, 0.0)
-        return Linear([(x.index(), a) for x, a in terms.items()], constant)
+        return Linear([(x.index(), a) for x, a in self.own(terms.items())], constant)
 
     def size(self) -> int:
         return int(self.model.NumConstraints())
 
     def has_row(self, name: str) -> bool:
-        return self.model.LookupConstraint(name) is not None
+        """`LookupConstraint` builds an index, and a repeated name then aborts the process."""
+        return name in _ADDED_ROWS.get(self.model, ())
 
     def add_variable(self, variable: Variable[float]) -> Any:
         return self.model.IntVar(variable.lower, variable.upper, variable.name)
@@ -111,6 +125,7 @@ class Pywraplp(Library):
     def add_row(self, name: str, terms: Terms, sense: str, side: float) -> None:
         lower, upper = sides_with_infinity(sense, side)
         row = self.model.Constraint(lower, upper, name)
+        _ADDED_ROWS.setdefault(self.model, set()).add(name)
         for handle, coefficient in terms:
             row.SetCoefficient(self.model.variable(self.key(handle)), coefficient)
 

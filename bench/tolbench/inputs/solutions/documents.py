@@ -1,10 +1,16 @@
-"""Solutions in JSON and XML: Gurobi's, CPLEX's, and a plain object of names and values."""
+"""Solutions in JSON and XML: Gurobi's, CPLEX's, and any JSON with names and values."""
 
 import json
+import re
+from collections import Counter
 from typing import Any
 from xml.etree import ElementTree
 
+from tolbench.inputs.solutions.json_tables import grid_of_json
+from tolbench.inputs.solutions.names import Names
+from tolbench.inputs.solutions.numbers import Typed
 from tolbench.inputs.solutions.solution import EXACT, BadSolution, Entry, Solution, without_a_point
+from tolbench.inputs.solutions.tables import read_table
 from tolbench_solvers import Status
 from tolbench_solvers.result import WITHOUT_A_POINT
 
@@ -14,6 +20,7 @@ GUROBI_CLAIMS = {
     4: Status.INFEASIBLE_OR_UNBOUNDED,
     5: Status.UNBOUNDED,
 }
+_NOT_BLANK = re.compile(r"\S")
 _GUROBI_STOPS = (6, 7)
 """At a cutoff, or an iteration limit."""
 # 102, optimal within a gap that the file does not give, claims nothing that can be checked.
@@ -38,21 +45,39 @@ def _number(text: object, what: str) -> float:
         raise BadSolution(f"{what} is {str(text)[:40]!r}, which is not a number") from None
 
 
-def read_json(text: str) -> Solution:
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        ((name, _),) = Counter(name for name, _ in pairs).most_common(1)
+        raise BadSolution(f"{name[:80]} is given twice")
+    return found
+
+
+def _parse(text: str) -> Any:
+    """Records may also come one a line, as pandas writes them with `lines=True`."""
+    decoder = json.JSONDecoder(
+        parse_float=Typed, parse_int=Typed, parse_constant=Typed, object_pairs_hook=_without_repeats
+    )
+    documents = []
+    place = 0
+    while found := _NOT_BLANK.search(text, place):
+        document, place = decoder.raw_decode(text, found.start())
+        documents.append(document)
+    return documents[0] if len(documents) == 1 else documents
+
+
+def read_json(text: str, names: Names, column: str | None) -> Solution:
     try:
-        document = json.loads(text, parse_float=str, parse_int=str, parse_constant=str)
+        document = _parse(text)
     except json.JSONDecodeError as error:
         raise BadSolution(f"not valid JSON: {error.msg}", error.lineno) from None
     except RecursionError:
         raise BadSolution("the JSON is nested too deeply") from None
-    top = _with_lowercase_keys(document)
-    if "solutioninfo" not in top:
-        return Solution(
-            entries=[Entry(name, str(value)) for name, value in document.items()],
-            omits_zeros=True,
-            is_informal=True,
-        )
-    return _read_gurobi_json(top)
+    if isinstance(document, dict) and "solutioninfo" in (top := _with_lowercase_keys(document)):
+        return _read_gurobi_json(top)
+    if document == {}:
+        return Solution(omits_zeros=True, is_informal=True)
+    return read_table(grid_of_json(document, names), names, column)
 
 
 def _read_gurobi_json(top: dict[str, Any]) -> Solution:

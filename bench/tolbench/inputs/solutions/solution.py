@@ -1,10 +1,12 @@
 """An answer as a file or a library states it, before it is matched with a model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from tolbench.errors import InputError
 from tolbench_solvers import Parameter, Status
+from tolbench_solvers.result import WITHOUT_A_POINT
 
 
 class Digits(NamedTuple):
@@ -47,12 +49,24 @@ class Solution:
     columns: int | None = None
     """How many variables it says that its model has."""
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    """What the user should know of how it was read."""
 
 
 class BadSolution(ValueError):
     def __init__(self, problem: str, line: int = 0) -> None:
         super().__init__(problem)
         self.line = line
+
+
+def without_its_claim(solution: Solution, narrowing: str) -> Solution:
+    """For a solve in which `narrowing` may have ruled out points that the model allows."""
+    if solution.status in WITHOUT_A_POINT:
+        raise InputError(
+            f"the solve ended without a solution under {narrowing}, which cannot be checked"
+        )
+    note = f"It was solved with {narrowing}, so it is not held to be optimal for the model alone."
+    return replace(solution, status=Status.FEASIBLE, notes=[*solution.notes, note])
 
 
 def without_a_point(said: str) -> BadSolution:

@@ -59,7 +59,7 @@ def match(
     if solution.status in WITHOUT_A_POINT:
         return None
     digits = solution.digits
-    if digits is None:
+    if digits is None or (strict and solution.is_informal and digits.smallest):
         digits = EXACT if strict else apparent_digits(entry.text for entry in given.values())
     choices = [group for group in choices if given.keys().isdisjoint(group)]
     written = added_by_a_writer(model, given)
@@ -95,6 +95,8 @@ def match(
 
 
 def _number(text: str, what: str, line: int = 0) -> float:
+    if not text:
+        raise BadSolution(f"there is no value for {what}", line)
     try:
         value = float(text) if "_" not in text else float("nan")
     except ValueError:
