@@ -13,12 +13,15 @@ SAFETY ?=
 # The bug report that `make add-find` adds to the corpus, such as results/hunt/finds/highs-1.
 FIND ?=
 PULP4 ?= 4.3.1
-RECIPE_LIBRARIES ?= cobra cvxpy mip pypsa
+RECIPE_LIBRARIES ?= cvxpy==1.9.4 mip==2.0.2 pypsa==1.4.0
+COBRA ?= 0.32.1
 PYTHON312 ?= $(shell for p in python3.12 $(HOME)/.pyenv/versions/3.12*/bin/python; do \
   $$p -c '' 2>/dev/null && echo $$p && break; done)
 
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+RECIPE_INSTALL := .venv-recipes/bin/python -m pip install --quiet --disable-pip-version-check \
+  --no-compile --prefer-binary --constraint .venv-recipes/constraints.txt
 TOLBENCH := $(BIN)/tolbench
 ONLY := $(addprefix --solver ,$(SOLVERS))
 
@@ -49,11 +52,14 @@ else
 endif
 
 # These libraries take over a gigabyte, and python-mip cannot share a CBC with the others.
+# cobrapy needs an older pandas than PyPSA, so it is installed and tested last.
 recipes:
 	$(PYTHON) -m venv .venv-recipes
-	.venv-recipes/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
-	  --constraint constraints.txt --editable . pytest $(RECIPE_LIBRARIES)
-	.venv-recipes/bin/python -m pytest bench/recipes
+	grep -iv '^pandas==' constraints.txt > .venv-recipes/constraints.txt
+	$(RECIPE_INSTALL) --editable . pytest $(RECIPE_LIBRARIES)
+	.venv-recipes/bin/python -m pytest bench/recipes -k "not cobra"
+	$(RECIPE_INSTALL) cobra==$(COBRA)
+	.venv-recipes/bin/python -m pytest bench/recipes -k cobra
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -25,7 +25,7 @@ problem = cp.Problem(cp.Minimize(-x[0] - 2 * x[1]), [x[0] + 3 * x[1] <= 7.5, x >
     "python-mip": (
         """
 import mip
-m = mip.Model(sense=mip.MAXIMIZE)
+m = mip.Model(sense=mip.MAXIMIZE, solver_name=mip.CBC)
 m.verbose = 0
 x, y = m.add_var("x", ub=4, var_type=mip.INTEGER), m.add_var("y")
 m += x + 3 * y <= 7.0000003

@@ -9,6 +9,7 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from gmpy2 import mpq
 
 from tolbench.errors import InputError
@@ -95,8 +96,13 @@ def _exact(model: Model[Any]) -> Model[mpq]:
     def of_double(value: float) -> mpq:
         return mpq(repr(value))
 
+    def of_number(value: Any) -> mpq:
+        # gmpy2 does not take NumPy's own number types.
+        plain = value.item() if isinstance(value, np.generic) else value
+        return of_double(plain) if isinstance(plain, float) else mpq(plain)
+
     try:
-        return model.converted(lambda x: of_double(float(x)) if isinstance(x, float) else mpq(x))
+        return model.converted(of_number)
     except (ValueError, TypeError, OverflowError):
         raise InputError(
             "the model holds a coefficient or limit that is not a finite number"
