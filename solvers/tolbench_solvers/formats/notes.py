@@ -25,10 +25,10 @@ class ReadingNotes:
     """Those written with < or >."""
     choices: list[tuple[int, ...]] = field(default_factory=list)
     """Groups of binaries that the reader added, in each of which exactly one is 1."""
-    states_no_sense: bool = False
-    """Whether it is an MPS file that does not say which way to optimise."""
     _first: dict[str, list[Note]] = field(default_factory=dict)
     _counts: Counter[str] = field(default_factory=Counter)
+    states_no_sense: bool = False
+    """Whether it is an MPS file that does not say which way to optimise."""
 
     def tell(self, kind: str, line: int, message: str) -> None:
         """How something was read. Only the first of each `kind` is shown."""
