@@ -140,3 +140,9 @@ def test_what_the_time_limit_cut_short_is_said(tmp_path):
     )
     assert steps[-1][0] == steps[-1][1] > 2
     assert usual_seconds(read_model(path)) == 5 < usual_seconds(read_lp(generate("commit", 20_000)))
+
+
+def test_a_gap_is_only_widened_where_a_smaller_m_would_gain_little():
+    (fix, *_) = audit_file(ROOT / "examples/rebate.lp", solvers=["highs"]).suggestions
+    assert list(fix.kinds) == ["epsilon"]
+    assert list(fix.rows) == ["over_500: order - 500.002 rebate >= 0"]

@@ -173,6 +173,10 @@ NEAR_THE_ORIGIN = mpq(1, 100)
 """It is shifted only by a bound that lies within this share of it."""
 TINY_VALUE = mpq(1, 10**5)
 """A variable whose best value is at most this, ten times the usual τ, gets a smaller unit."""
+WIDER_GAP_FOR_PLAINNESS = 10
+"""A repair that only widens a gap is easier to keep than one that also cuts each M to today's data.
+So it comes first, unless it rules out over this many times as many values."""
+
 GAP_MARGIN = 1.1
 """A gap is widened to this multiple of the safe gap, which itself grows as the rows change."""
 ONE_SIDED_MARGIN = 10

@@ -21,10 +21,10 @@ from tolbench.audit.repair.wider_gaps import wider_gaps
 from tolbench.audit.splits.epsilons import is_an_epsilon
 from tolbench.audit.splits.gaps import find_gaps
 from tolbench.audit.splits.safe_widths import raised_by_answers
-from tolbench.audit.thresholds import LARGEST_SCALED_NUMBER, SCALING_MARGIN
+from tolbench.audit.thresholds import LARGEST_SCALED_NUMBER, SCALING_MARGIN, WIDER_GAP_FOR_PLAINNESS
 from tolbench.exact.points import Point, all_rows
 from tolbench.exact.ranges import Range
-from tolbench.exact.rationals import ONE
+from tolbench.exact.rationals import ONE, ZERO
 from tolbench.exact.residuals import Requirement
 from tolbench.verdicts import Cause
 from tolbench_solvers import Model, Tolerances
@@ -39,6 +39,8 @@ class Recipe(NamedTuple):
     substituted: bool = False
     widened: bool = False
     scaled: bool = False
+    keeps_each_m: bool = False
+    """Only widen the gaps, if that costs little more than cutting each M first."""
 
 
 STAGED = Recipe(Source.DECLARED, staged=True)
@@ -54,6 +56,7 @@ RECIPES = (
     Recipe(Source.AT_THE_OPTIMUM),
     # A leak is stopped at its source before any gap is widened.
     Recipe(Source.IMPLIED, staged=True, widened=True),
+    Recipe(Source.IMPLIED, widened=True, keeps_each_m=True),
     Recipe(Source.IMPLIED, widened=True),
     Recipe(Source.OPTIMAL, widened=True),
     Recipe(Source.OPTIMAL, row_by_row=True, widened=True),
@@ -94,7 +97,7 @@ def suspects_of(
 def make_repair(
     model: Model[mpq], recipe: Recipe, suspects: Suspects, evidence: Evidence
 ) -> Repair:
-    repair = whole_steps(Repair(model), suspects.blamed)
+    repair = start = whole_steps(Repair(model), suspects.blamed)
     for source in Source:
         if source <= recipe.source and (ranges := evidence.ranges[source]):
             repair = smaller_ms(
@@ -108,6 +111,11 @@ def make_repair(
         repair = substituted(repair, evidence.best, ranges, suspects.blamed)
     if recipe.widened:
         repair = _widened(repair, evidence)
+    if recipe.keeps_each_m:
+        plain = _widened(start, evidence)
+        if not 0 < _widest_gap(plain) <= WIDER_GAP_FOR_PLAINNESS * _widest_gap(repair):
+            return Repair(model)
+        repair = plain
     if recipe.scaled:
         repair = scaled_rows(repair, _row_factors(evidence.answers))
         if not recipe.substituted:
@@ -143,6 +151,10 @@ def _widened(earlier: Repair, evidence: Evidence) -> Repair:
         may_widen=lambda gap: (gap.expression, gap.width) in epsilons,
         in_model=bool(evidence.crossed),
     )
+
+
+def _widest_gap(repair: Repair) -> mpq:
+    return max((e.value for e in repair.edits if e.kind is EditKind.WIDER_GAP), default=ZERO)
 
 
 def _gaps(repair: Repair, evidence: Evidence) -> list[Gap]:

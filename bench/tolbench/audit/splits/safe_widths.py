@@ -51,7 +51,7 @@ class _OwnReach(NamedTuple):
 def with_safe_widths(
     model: Model[mpq], candidates: Sequence[Candidate], stated: Sequence[Tolerances], seconds: float
 ) -> list[Gap]:
-    """The bound of docs/safe-gaps.md, on the user's own rows, under all of `stated`."""
+    """The bound of docs/bound.md, on the user's own rows, under all of `stated`."""
     drifts = Drifts(model, stated, [candidate.gap for candidate in candidates], seconds)
     gaps = []
     for candidate in candidates:

@@ -42,7 +42,7 @@ def without_a_fix(findings: Findings) -> Iterator[Remark]:
     mended = {fix.change.solver for fix in findings.fixes if isinstance(fix.change, SettingChange)}
     failed = distinct(run.answer.solver for run in findings.failed)
     if left := [title_of(solver) for solver in failed if solver not in mended]:
-        message = f"No setting that was tried makes {listed(left)} safe on this model."
+        message = f"No setting that was tried makes this model safe on {' or '.join(left)}."
         yield Remark(Topic.NO_FIX, message)
 
 
