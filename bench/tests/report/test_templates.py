@@ -27,6 +27,9 @@ def test_the_problem_and_the_answer_are_on_the_first_screen(page):
     box = page.locator("#answer table").bounding_box()
     assert box["y"] + box["height"] <= 768
     assert "are not ranked: that takes 6 domains, not 2" in page.inner_text("#findings")
+    assert "no other big M" in page.inner_text("#answer")
+    first_screen = page.inner_text("#problem") + page.inner_text("#advice")
+    assert not re.search(r"hull|pulled|pinned|\bC\d|\d{8}", first_screen)
     assert page.evaluate("[...document.images].every((image) => image.naturalWidth)")
 
 
@@ -35,7 +38,7 @@ def test_each_finding_is_listed_once_and_they_cover_every_failure(page, swept):
     heads = [
         (c.locator("h3").text_content(), c.locator("p").first.text_content()) for c in cards.all()
     ]
-    assert len(heads) == len(set(heads))
+    assert len(heads) == len({title for title, _ in heads})
     counts = re.findall(r"([\d,]+) on ", " ".join(counts for _, counts in heads))
     failed = [r for r in rows(swept[0]) if r["verdict"] not in ("correct", "ambiguous")]
     assert sum(int(count.replace(",", "")) for count in counts) == len(failed)
@@ -44,7 +47,12 @@ def test_each_finding_is_listed_once_and_they_cover_every_failure(page, swept):
 
 @pytest.mark.parametrize("width", WIDTHS)
 def test_the_report_fits(page, width):
+    page.evaluate("document.querySelectorAll('details').forEach((fold) => fold.open = true)")
     assert_fits(page, width)
+    assert not page.locator(".scroll").evaluate_all(
+        "(boxes) => boxes.some((box) => box.scrollWidth > box.clientWidth + 1)"
+    )
+    assert page.locator("#plots figure").count() == page.locator("#plots figcaption").count() > 0
     boxes = [cell.bounding_box() for cell in page.locator("#answer td[data-solver]").all()]
     assert max(box["x"] + box["width"] for box in boxes) <= width
 
@@ -75,4 +83,4 @@ def test_sorting_is_numeric_and_reverses(page):
 def test_a_hostile_setting_name_is_shown_as_text(page, name):
     page.select_option("select[data-field=setting]", name)
     assert set(column(page, 2)) == {name}
-    assert name in page.locator("table.grid th").all_inner_texts()
+    assert name in page.locator("table.grid th").all_text_contents()

@@ -3,22 +3,38 @@ import pytest
 
 from support import SMALL, rewrite, rows, write
 from tolbench import run_sweep, write_report
-from tolbench.report.wording import ranking
+from tolbench.report.wording import on_the_solvers, ranking
 from tolbench.results.profiles import Profile
+
+
+def profile(setting, second, step=2):
+    """SCIP's thresholds are `second` times HiGHS's, on a ladder whose rungs are `step` apart."""
+    table = numpy.array([[1e-3, 1e-3 * ratio] for ratio in second])
+    return Profile(setting, "hull", ["highs", "scip"], table, 0, table / step)
 
 
 @pytest.mark.parametrize(
     ("second", "expected"),
     [
-        ([10] * 8, "HiGHS passes from a smaller ε than SCIP (10×). That survives"),
-        ([1000, 0.5, 1, 1, 0.3, 1, 2, 0.1], "no ranking of the solvers survives"),
-        ([1] * 8, "no ranking of the solvers survives"),
+        ([10] * 8, "With presolve on, HiGHS copes with a smaller ε than SCIP (by 5× or more)."),
+        ([1000, 0.5, 1, 1, 0.3, 1, 2, 0.1], "no solver clearly copes"),
+        ([1] * 8, "no solver clearly copes"),
         ([10] * 5, "not ranked"),
     ],
 )
 def test_a_ranking_is_given_only_where_it_survives_resampling(second, expected):
-    table = numpy.array([[1e-3, 1e-3 * ratio] for ratio in second])
-    assert expected in ranking(Profile("default", "hull", ["highs", "scip"], table, 0))
+    assert expected in ranking(profile("default", second))
+
+
+def test_one_rung_of_a_coarse_ladder_is_no_lead():
+    assert "no solver clearly copes" in ranking(profile("default", [10] * 8, step=10))
+
+
+@pytest.mark.parametrize(("without_presolve", "is_reversed"), [(0.1, True), (10, False)])
+def test_the_report_says_when_presolve_reverses_an_order(without_presolve, is_reversed):
+    profiles = [profile("default", [10] * 8), profile("no-presolve", [without_presolve] * 8)]
+    said = on_the_solvers(statistics=[], thresholds=[], above_bound=0, profiles=profiles, bugs={})
+    assert ("So presolve reverses the order of HiGHS and SCIP." in said) == is_reversed
 
 
 def test_seeds_repeat_cases_and_the_report_says_how_much_was_chance(tmp_path):

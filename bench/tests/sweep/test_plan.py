@@ -48,7 +48,9 @@ def test_overlapping_blocks_run_a_case_once(tmp_path):
 
 
 def test_the_default_suite_touches_everything():
-    cases = [case for batch in plan("default", "scip")[2] for case in batch.cases]
+    planned = [case for batch in plan("default", "scip")[2] for case in batch.cases]
+    cases = [case for case in planned if hasattr(case, "split")]
+    assert len(cases) < len(planned), "the rest are the corpus"
     assert {case.formulation for case in cases} == set(FORMULATIONS)
     assert {case.encoding for case in cases} == set(ENCODINGS)
     assert {case.probe for case in cases} == set(PROBES)

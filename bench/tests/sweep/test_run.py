@@ -45,7 +45,7 @@ def test_the_files_agree_with_each_other(swept):
 def test_the_terminal_ends_with_a_table_a_sentence_and_the_folder(swept):
     folder, run = swept
     assert "largest failing ε/τ" in run.stdout
-    assert "should trigger" in run.stdout
+    assert "so the right branch is" in " ".join(run.stdout.split())
     assert str(folder) in run.stdout.splitlines()[-1]
     assert run.stderr.count("\n") == 1, "only the progress bar"
 

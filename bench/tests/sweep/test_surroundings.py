@@ -33,7 +33,7 @@ def test_each_surrounding_has_its_own_ladder_and_bound(folder):
 def test_the_report_keeps_the_split_alone_apart_from_its_surroundings(folder):
     alone, inside = (folder / "report.md").read_text().split("Which ε to use inside a model")
     assert "0.101" not in alone
-    assert "hull, 20 wide, behind M = 1,000 (gated)" in inside
+    assert r"x in \[−10, 10\] behind M = 1,000 (gated), hull encoding" in inside
     assert "0.101" in inside
 
 

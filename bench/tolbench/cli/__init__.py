@@ -17,6 +17,11 @@ from tolbench.printing import spell_out
 from tolbench.version import __version__
 
 _OUT_OF_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_JOBS = {
+    "Comparing solvers": ("solvers", "sweep", "report", "publish", "hunt", "repro"),
+    "Checking your model": ("advise", "check", "audit", "solve", "reduce"),
+    "Guarding CI": ("nightly", "compare"),
+}
 
 
 class _Refusal(click.ClickException):
@@ -71,6 +76,15 @@ class _Commands(click.Group):
             # Python's own status would be 1, which here means that something is proven wrong.
             click.echo(f"{traceback.format_exc()}This is a bug in tolbench.", err=True)
             ctx.exit(3)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))
+        for job, names in _JOBS.items():
+            with formatter.section(job):
+                # One width for all the sections keeps their texts in line.
+                formatter.write_dl(
+                    [(n.ljust(width), self.commands[n].get_short_help_str(100)) for n in names]
+                )
 
     @staticmethod
     def _hint(ctx: click.Context) -> str:

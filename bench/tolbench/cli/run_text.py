@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from tolbench.cli.terminal import print_table, say
 from tolbench.exact.exact_scip import VARIABLE, ExactScip
 from tolbench.formatting import counted, short
+from tolbench.output.text import wrapped
 from tolbench.results.files import ABOVE_BOUND, CASES, REPORT_HTML
 from tolbench.results.manifest import Manifest
 from tolbench.results.reader import read_records
@@ -72,7 +73,8 @@ def print_sweep(result: SweepResult) -> None:
     if summary.failures_above_bound:
         _print_above_bound(result.folder / ABOVE_BOUND)
     if summary.example:
-        say(f"\nFor example, case {summary.example.case_id}. {explain(summary.example)}")
+        say()
+        say(wrapped(f"For example, case {summary.example.case_id}. {explain(summary.example)}"))
     _print_files(result.folder)
 
 

@@ -3,7 +3,7 @@
 Positions are percentages of the width, so that the text keeps its size on any screen.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ _NARROWEST = 1.2
 _LETTER = 2.7
 """The width of one letter, on a phone."""
 _LONGEST_LABEL = 25
+_LONGEST_NUMBER = 7
 
 
 class Stretch(NamedTuple):
@@ -52,6 +53,15 @@ class Mark(NamedTuple):
             return "end"
         return "middle"
 
+    @property
+    def start(self) -> float:
+        before = {"start": 0.0, "middle": 0.5, "end": 1.0}[self.anchor]
+        return self.position - before * _LETTER * len(self.label)
+
+    @property
+    def stop(self) -> float:
+        return self.start + _LETTER * len(self.label)
+
 
 class NumberLine(NamedTuple):
     intervals: list[Bar]
@@ -85,24 +95,49 @@ class _Axis:
         start = (left + right - width) / 2
         return Bar(round(start, 2), round(width, 2), stretch.label, stretch.is_chosen)
 
-    def ticks(self, values: Sequence[float]) -> list[Mark]:
+    def ticks(self, values: Sequence[float], label: Callable[[float], str]) -> list[Mark]:
         """A tick is left out if its label would run into the one before."""
         ticks: list[Mark] = []
         for value in values:
-            tick = Mark(self.place(value), figure(value))
-            room_needed = _LETTER * (1 + len(tick.label))
-            if not ticks or tick.position - ticks[-1].position > room_needed:
+            tick = Mark(self.place(value), label(value))
+            if not ticks or tick.start - ticks[-1].stop > _LETTER:
                 ticks.append(tick)
         return ticks
 
 
+def _labeller(ends: Sequence[float], at: float | None) -> Callable[[float], str]:
+    """Near 10,000, a gap of 1e-5 takes ten digits. Its distance from the breakpoint takes three."""
+    origin = min(ends, key=lambda end: len(figure(end))) if at is None else at
+    name = figure(origin) if at is None or not origin else "a"
+
+    def label(value: float) -> str:
+        if value == origin:
+            return name
+        if not origin:
+            return short(value).replace("-", "−", value < 0)
+        if name != "a" and len(figure(value)) <= _LONGEST_NUMBER:
+            return figure(value)
+        return f"{name} {'+' if value > origin else '−'} {short(abs(value - origin))}"
+
+    return label
+
+
 def number_line(
-    stretches: Sequence[Stretch], subject: str, value: float | None, reach: float | None
+    stretches: Sequence[Stretch],
+    subject: str,
+    value: float | None,
+    reach: float | None,
+    *,
+    at: float | None = None,
 ) -> NumberLine:
-    """`stretches` are neighbours from the left. Tolerance reaches `reach` beyond the chosen one."""
+    """`stretches` are neighbours from the left. Tolerance reaches `reach` beyond the chosen one.
+
+    With a breakpoint `at`, positions are labelled from a.
+    """
     gaps = [Stretch(left.high, right.low, "gap") for left, right in pairwise(stretches)]
     inner_ends = [end for gap in gaps for end in (gap.low, gap.high)]
     axis = _Axis(inner_ends if value is None else [*inner_ends, value], reach)
+    label = _labeller(inner_ends, at)
     chosen = next((stretch for stretch in stretches if stretch.is_chosen), None)
 
     widths = [gap.high - gap.low for gap in gaps]
@@ -114,19 +149,19 @@ def number_line(
         sentences.append(f"Tolerance can cover {short(reach)}.")
     value_mark = None
     if value is not None:
-        value_mark = Mark(axis.place(value), _value_label(subject, value))
+        value_mark = Mark(axis.place(value), _value_label(subject, label(value)))
         selected = f", with {chosen.label} selected" if chosen else ""
-        sentences.append(f"{subject} landed at {figure(value)}{selected}.")
+        sentences.append(f"{subject} landed at {label(value)}{selected}.")
     return NumberLine(
         intervals=[axis.bar(stretch) for stretch in stretches],
         gaps=[axis.bar(gap) for gap in gaps if gap.low < gap.high],
-        ticks=axis.ticks(inner_ends),
+        ticks=axis.ticks(inner_ends, label),
         reach=reach_bar,
         value=value_mark,
         caption=" ".join(sentences),
     )
 
 
-def _value_label(subject: str, value: float) -> str:
-    label = f"{subject} = {figure(value)}"
-    return label if len(label) <= _LONGEST_LABEL else figure(value)
+def _value_label(subject: str, value: str) -> str:
+    label = f"{subject} = {value}"
+    return label if len(label) <= _LONGEST_LABEL else value

@@ -1,6 +1,6 @@
 """The gap that no solver can cross while it keeps to its stated tolerances.
 
-It is derived from an encoding's rows alone; docs/safe-gaps.md gives the argument.
+It is derived from an encoding's rows alone; docs/bound.md gives the argument.
 """
 
 from collections.abc import Iterable, Sequence

@@ -21,7 +21,7 @@ _WORTH_STAGING = 10
 _DRIFT_FACTOR = 2.1
 """An expression's drift counts on both sides of a gap, and a wider gap lets a little more in."""
 _STAGED_MARGINS = {"cbc": 10.0}
-"""CBC fails with `staged` at gaps that its tolerances do not explain (docs/safe-gaps.md)."""
+"""CBC fails with `staged` at gaps that its tolerances do not explain (docs/bound.md)."""
 _DIRECT_PROBES = tuple(name for name in BASIC_PROBES if name != "difference")
 
 

@@ -5,7 +5,7 @@ coefficient only holds k below 1, so k must be near 0 itself, and x leaks only t
 unit.
 
 The remainder is bounded on both sides on purpose. With only `x - a <= unit k` and `k <= K y`,
-presolve sees that k may as well be K y, and puts the big M back. docs/safe-gaps.md has the
+presolve sees that k may as well be K y, and puts the big M back. docs/bound.md has the
 measurements behind this and the constants.
 """
 

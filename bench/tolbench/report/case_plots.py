@@ -54,10 +54,11 @@ def rate_plot(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
     axes.grid(True)
     legend_above(figure, axes)
     caption = (
-        f"The {len(rows):,} cases that ε protects: gap, and band at x = a. "
-        "Right of the line, ε is above the solver's tolerance."
+        f"Each curve is the share of cases in which a solver chose the wrong branch, among "
+        f"{len(rows):,}. Lower is better. Right of the line, ε is above the solver's tolerance τ, "
+        "and yet cases fail."
     )
-    return Plot("rate", "Misclassification against ε/τ", caption, figure)
+    return Plot("rate", "How often the wrong branch is chosen", caption, figure)
 
 
 class _LogAxis(NamedTuple):
@@ -114,8 +115,12 @@ def band_map(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
         format=PercentFormatter(1),
         shrink=min(1, 3 / figure.get_figheight()),
     )
-    caption = "Dashed lines mark τ. White cells were not run; δ must be below ε."
-    return Plot("band_map", "Wrong answers of band over ε and δ", caption, figure)
+    caption = (
+        "In the band formulation, values within ε of a count as a, and a gap of δ follows. A "
+        "darker cell has more wrong answers, so look for the δ above which a column turns pale. "
+        "Dashed lines mark τ. White cells were not run, since δ must be below ε."
+    )
+    return Plot("band_map", "Wrong answers with a band around a", caption, figure)
 
 
 def confusion_plot(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
@@ -137,12 +142,12 @@ def confusion_plot(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
         axes.set(title=solver_label(solver), xlabel="Chosen")
     label_left(panels, "Expected")
     caption = (
-        "Intervals are named by where they lie from the breakpoint tested. "
-        "Numbers are cases, and shading is the share of the row."
+        "A row is the right branch, and a column the one that the solver chose. So right answers "
+        "lie on the diagonal. Numbers are cases, and shading is the share of the row."
     )
     if "any" in seen:
-        caption += " “Any” is closed at x = a, which allows every interval there."
-    return Plot("confusion", "Expected against chosen consequence", caption, figure)
+        caption += " “Any” is x = a in a split without a gap, which allows every branch."
+    return Plot("confusion", "The right branch against the chosen one", caption, figure)
 
 
 def _confusion_tables(counts: Any, solvers: list[str]) -> dict[str, Counter[tuple[str, str]]]:

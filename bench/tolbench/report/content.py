@@ -15,14 +15,14 @@ from tolbench.report.failures import (
     failure_table,
     finding_of,
 )
+from tolbench.report.gap_grids import answer_grid, domains_grid, surroundings_grid
 from tolbench.report.grids import (
     Grid,
-    answer_grid,
     checked_grid,
     effect_grid,
     model_grid,
+    settings_in,
     statistics_grid,
-    surroundings_grid,
 )
 from tolbench.report.history_plot import history_plot
 from tolbench.report.style import Plot
@@ -32,7 +32,13 @@ from tolbench.report.threshold_plots import (
     profile_plot,
     staged_plot,
 )
-from tolbench.report.wording import findings, hunt_findings, left_out
+from tolbench.report.wording import (
+    chance,
+    failures_above_tau,
+    hunt_findings,
+    left_out,
+    on_the_solvers,
+)
 from tolbench.results.files import CASES, HISTORY
 from tolbench.results.frame import load_frame, records_of
 from tolbench.results.history import read_history
@@ -41,6 +47,7 @@ from tolbench.results.profiles import Profile, profiles
 from tolbench.results.record import Record
 from tolbench.results.safe_gaps import safe_gaps, surrounded_gaps
 from tolbench.results.solver_statistics import (
+    bugs_in_models,
     changed_by_seed,
     shared_cases,
     solver_statistics,
@@ -64,7 +71,11 @@ class Content:
     cases: int
     shortfall: str
     example: Finding | None
+    above_tau: str
     answer: Grid | None
+    domains: Grid | None
+    models: Grid | None
+    chance: str
     surroundings: Grid | None
     checked: Grid | None
     summary: list[str]
@@ -89,6 +100,7 @@ def report_content(run: StoredRun) -> Content:
     plain_settings = set(plain["setting"].unique())
     thresholds = [t for t in summary.thresholds if t.setting in plain_settings]
     answer = None
+    above_tau = ""
     surrounded = []
     compared: list[Profile] = []
     if manifest.hunt:
@@ -106,12 +118,14 @@ def report_content(run: StoredRun) -> Content:
         answer = safe_gaps(of_a_split_alone, frame, manifest)
         surrounded = surrounded_gaps(thresholds)
         compared = profiles(of_a_split_alone)
-        sentences = findings(
-            statistics=[solver_statistics(solver, alone) for solver in solvers],
+        statistics = [solver_statistics(solver, alone) for solver in solvers]
+        above_tau = failures_above_tau(statistics)
+        sentences = on_the_solvers(
+            statistics=statistics,
             thresholds=thresholds,
             above_bound=above,
             profiles=compared,
-            by_seed=changed_by_seed(frame),
+            bugs=bugs_in_models(plain),
         )
         grids = _sweep_grids(frame, plain, shared, solvers)
     plots = _plots(run, solvers, shared=shared, thresholds=thresholds, compared=compared)
@@ -124,7 +138,11 @@ def report_content(run: StoredRun) -> Content:
         cases=len(frame),
         shortfall=shortfall(manifest, len(frame)),
         example=clearest(groups, shown),
+        above_tau=above_tau,
         answer=answer_grid(answer, solvers) if answer else None,
+        domains=domains_grid(answer, solvers) if answer else None,
+        models=None if manifest.hunt else model_grid(frame, solvers),
+        chance=chance(changed_by_seed(frame)),
         surroundings=surroundings_grid(surrounded, solvers),
         checked=checked_grid(frame, solvers, checked),
         summary=sentences,
@@ -149,8 +167,7 @@ def _sweep_grids(
 ) -> list[Grid | None]:
     statistics = [solver_statistics(solver, shared) for solver in solvers]
     return [
-        statistics_grid(frame, statistics) if solvers else None,
-        model_grid(frame, solvers),
+        statistics_grid(frame, statistics, settings_in(plain)) if solvers else None,
         effect_grid(plain, solvers, "encoding", "hull"),
         effect_grid(plain, solvers, "setting", "default"),
     ]
@@ -169,20 +186,25 @@ def _plots(
     if run.is_public:
         history = [row for row in history if row.publishable]
     of_a_split_alone = [t for t in thresholds if not t.surroundings]
+    others = compared[1:_MOST_PROFILES]
     plots = [
-        profile_plot(compared[:1], solvers, "profile", "Performance profile of the thresholds"),
-        profile_plot(
-            compared[1:_MOST_PROFILES], solvers, "profile_settings", "The same under other settings"
-        ),
-        rate_plot(shared, solvers),
-        band_map(shared, solvers),
+        _pooled(rate_plot(shared, solvers), shared),
+        profile_plot(compared[:1], solvers, "profile", "Which solver copes with the smallest ε"),
+        profile_plot(others, solvers, "profile_settings", "The same under other settings"),
+        _pooled(band_map(shared, solvers), shared),
         domain_plot(of_a_split_alone, solvers),
         staged_plot(of_a_split_alone, solvers),
-        confusion_plot(shared, solvers),
+        _pooled(confusion_plot(shared, solvers), shared),
         bound_plot(thresholds, solvers),
         history_plot(history),
     ]
     return [plot for plot in plots if plot]
+
+
+def _pooled(plot: Plot | None, cases: pd.DataFrame) -> Plot | None:
+    if plot is None:
+        return None
+    return plot._replace(caption=f"{plot.caption} The cases are under {settings_in(cases)}.")
 
 
 def _read_once(run: StoredRun) -> tuple[pd.DataFrame, Summary]:

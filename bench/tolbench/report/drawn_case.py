@@ -10,6 +10,7 @@ from tolbench.partition.intervals import partition
 from tolbench.partition.probes import is_probe
 from tolbench.partition.split import Split
 from tolbench.results.record import Record
+from tolbench.results.wording import branch_name
 from tolbench.verdicts import Cause
 from tolbench_solvers import Tolerances
 
@@ -33,13 +34,13 @@ def drawn_case(record: Record, tolerances: Tolerances | None) -> NumberLine | No
         Stretch(
             low=float(intervals[k].low),
             high=float(intervals[k].high),
-            label=_label(split, k, at),
+            label=branch_name(split, k, at),
             is_chosen=f"C{k + 1}" == record.chosen,
         )
         for k in around
     ]
     x = record.x if record.x is not None and isfinite(record.x) else None
-    return number_line(stretches, "x", x, _reach(record, split, tolerances))
+    return number_line(stretches, "x", x, _reach(record, split, tolerances), at=at)
 
 
 def _reach(record: Record, split: Split, tolerances: Tolerances | None) -> float | None:
@@ -49,16 +50,3 @@ def _reach(record: Record, split: Split, tolerances: Tolerances | None) -> float
         return None
     bound = derived_bound(record.encoding, split, tolerances, [record.probe])
     return bound if bound and isfinite(bound) else None
-
-
-def _label(split: Split, k: int, at: float) -> str:
-    piece = split.pieces[k]
-    extends_below = piece.start < at
-    extends_above = piece.stop > at
-    if extends_below == extends_above:
-        sense = "="
-    elif extends_below:
-        sense = "≤" if piece.holds(at) else "<"
-    else:
-        sense = "≥" if piece.holds(at) else ">"
-    return f"C{k + 1}: x {sense} a"

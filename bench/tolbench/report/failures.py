@@ -5,15 +5,22 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from tolbench.formatting import counted
+from tolbench.formatting import counted, short
 from tolbench.output.number_line import NumberLine
 from tolbench.report.drawn_case import drawn_case
 from tolbench.report.wording import counts_by_solver
-from tolbench.results.failure_groups import FailureGroup, group_failures
+from tolbench.results.failure_groups import FailureGroup, group_failures, is_on_the_edge
 from tolbench.results.frame import margin_over_tau, records_of
 from tolbench.results.manifest import Manifest
-from tolbench.results.record import Record
-from tolbench.results.wording import explain, name_failure, name_fault
+from tolbench.results.record import CLEARLY_BEYOND, Record
+from tolbench.results.wording import (
+    describe_split,
+    explain,
+    explain_plainly,
+    name_failure,
+    name_fault,
+    setting_name,
+)
 from tolbench.runtime.releases import title_of
 from tolbench.verdicts import Cause, Verdict
 
@@ -44,6 +51,7 @@ class Finding(NamedTuple):
     explanation: str
     case_id: str
     line: NumberLine | None
+    brief: str
     bug_report: str = ""
     """Its folder, if a hunt has written one."""
 
@@ -52,8 +60,34 @@ def distinct_failures(frame: pd.DataFrame) -> list[FailureGroup]:
     """What tolerance explains is one finding on every solver. The rest is each solver's own."""
     rows = frame[frame["failed"]]
     is_own = rows["cause"].isin([Cause.BEYOND_TOLERANCE.value, ""]) | rows["above_bound"]
-    rows = rows.assign(whose=rows["solver"].cat.codes.where(is_own, _ANY_SOLVER))
-    return group_failures(rows, ["whose", "verdict", "cause", "above_bound", "model"])
+    whose = rows["solver"].cat.codes.where(is_own, _ANY_SOLVER)
+    rows = rows.assign(whose=whose, edge=is_on_the_edge(rows))
+    groups = group_failures(rows, ["whose", "verdict", "cause", "above_bound", "model", "edge"])
+    return sorted(groups, key=lambda g: (not g.above_bound, _is_on_the_edge(g.example)))
+
+
+def _is_on_the_edge(record: Record) -> bool:
+    return record.cause == Cause.BEYOND_TOLERANCE and 1 < (record.violation or 0) < CLEARLY_BEYOND
+
+
+def _title(group: FailureGroup) -> str:
+    """It names all that sets the group apart, so that no two share one."""
+    example = group.example
+    title = name_failure(example)
+    if _is_on_the_edge(example):
+        title = name_failure(example._replace(cause=Cause.NONE)) + ", on the edge of the tolerance"
+    if group.above_bound or example.cause in (Cause.NONE, Cause.BEYOND_TOLERANCE):
+        title = f"{title_of(example.solver)}: {title[0].lower()}{title[1:]}"
+    return f"{title}, above the bound" if group.above_bound else title
+
+
+def _in_brief(record: Record) -> str:
+    """For a cell of a table."""
+    who = f"{title_of(record.solver)}, {setting_name(record.setting)}"
+    if record.model:
+        return who
+    gap = "" if record.formulation == "closed" else f", ε = {short(record.eps)}"
+    return f"{describe_split(record.split, record.at or 0.0)}{gap} ({who})"
 
 
 def finding_of(group: FailureGroup, manifest: Manifest) -> Finding:
@@ -68,15 +102,17 @@ def finding_of(group: FailureGroup, manifest: Manifest) -> Finding:
                 explanation=f"{example.message} The reduced model has {size}.",
                 case_id=example.case_id,
                 line=None,
+                brief=f"{size}. {example.message}",
                 bug_report=found.folder,
             )
     return Finding(
-        title=name_failure(example),
+        title=_title(group),
         counts=counts_by_solver(group.counts),
         above_bound=group.above_bound,
         explanation=explain(example),
         case_id=example.case_id,
         line=drawn_case(example, manifest.tolerances_for(example.solver, example.setting)),
+        brief=_in_brief(example),
     )
 
 
@@ -93,7 +129,8 @@ def clearest(groups: list[FailureGroup], findings: list[Finding]) -> Finding | N
     drawn = [place for place, finding in enumerate(findings) if finding.line]
     if not drawn:
         return None
-    return findings[min(drawn, key=obscurity)]
+    best = min(drawn, key=obscurity)
+    return findings[best]._replace(explanation=explain_plainly(groups[best].example))
 
 
 def failure_table(rows: pd.DataFrame) -> list[Failure]:

@@ -1,34 +1,22 @@
 """The report's tables, which have one column for each solver."""
 
 from collections.abc import Callable
-from math import inf
 from typing import NamedTuple
 
 import pandas as pd
 
-from tolbench.exact.rationals import tidy
-from tolbench.formatting import counted, listed, percent, share, short
-from tolbench.partition.probes import strength_of
-from tolbench.partition.safe_split import margin_on
+from tolbench.formatting import counted, percent, share, short, some
+from tolbench.iterables import distinct
 from tolbench.report.wording import largest_failing
 from tolbench.results.checked_effect import CheckedEffect, checked_effects
-from tolbench.results.files import CASES, THRESHOLDS
+from tolbench.results.files import CASES
 from tolbench.results.frame import records_of
-from tolbench.results.safe_gaps import Band, Gain, Gaps, SafeGaps, Surrounded, preferred
+from tolbench.results.safe_gaps import preferred
 from tolbench.results.seeds import unseeded_name
 from tolbench.results.solver_statistics import Effect, SolverStatistics, effects
 from tolbench.verdicts import Verdict
 
 MOST_MODELS = 200
-_MOST_SURROUNDED = 30
-_MEASURED = " * Something failed above the bound, so this is only the ε from which all passed."
-_SURROUNDINGS = {
-    "gated": "behind M = {}",
-    "batched": "fed in batches of {}",
-    "scaled": "scaled by {}",
-    "neighbour": "beside a split on ±{}",
-    "chained": "flowing into a stock of {}",
-}
 
 Cell = tuple[str, str]
 """A figure, and a line of small print."""
@@ -42,7 +30,7 @@ class Grid(NamedTuple):
     rows: list[tuple[str, list[Cell]]]
 
 
-def statistics_grid(frame: pd.DataFrame, statistics: list[SolverStatistics]) -> Grid:
+def statistics_grid(frame: pd.DataFrame, statistics: list[SolverStatistics], settings: str) -> Grid:
     setups = frame[["solver", "solver_version", "setting", "feas_tol", "int_tol"]].drop_duplicates()
     # A solver's tolerances are those of its default setting, or else of the first that it ran.
     default_first = setups.sort_values("setting", key=lambda s: s != "default", kind="stable")
@@ -77,10 +65,17 @@ def statistics_grid(frame: pd.DataFrame, statistics: list[SolverStatistics]) -> 
     ]
     shared = min((s.wrong.total for s in statistics), default=0)
     note = (
-        f"On the {counted(shared, 'case')} that every solver ran. Rates depend on the suite, "
-        "which is built to provoke failure; they do not predict how often your model fails."
+        f"On the {counted(shared, 'case')} that every solver ran, under {settings}. Rates depend "
+        "on the suite, which is built to provoke failure; they do not predict how often your "
+        "model fails."
     )
     return Grid("Solvers side by side", note, rows)
+
+
+def settings_in(frame: pd.DataFrame) -> str:
+    """For a figure that pools them."""
+    names = distinct(unseeded_name(str(name)) for name in frame["setting"].unique())
+    return f"the setting {names[0]}" if len(names) == 1 else f"all of {some(names, 6)}"
 
 
 def _rate_cell(hits: int, total: int) -> Cell:
@@ -120,6 +115,8 @@ def effect_grid(frame: pd.DataFrame, solvers: list[str], axis: str, usual: str) 
         f"{which}, each beside those of {reference} on the same cases at the same "
         "absolute ε and δ. Compare within a cell; the cells cover different cases."
     )
+    if axis != "setting":
+        note += f" They are under {settings_in(frame)}."
     return Grid(f"Effect of each {axis}", note, rows)
 
 
@@ -163,7 +160,7 @@ def model_grid(frame: pd.DataFrame, solvers: list[str]) -> Grid | None:
         rows.append((str(model), cells))
     if not rows:
         return None
-    note = "Each model file, audited under each setting."
+    note = "Each model file is solved under each of its settings, and every answer is checked."
     if len(rows) > MOST_MODELS:
         note += f" The first {MOST_MODELS} of {len(rows):,} are shown; {CASES} has all."
     return Grid("Model files", note, rows[:MOST_MODELS])
@@ -175,82 +172,3 @@ def _model_cell(runs: pd.DataFrame) -> Cell:
         return "not run", ""
     faults = [f"{r.setting}: {r.verdict}" for r in records if r.verdict != Verdict.CORRECT]
     return f"{len(records) - len(faults)} of {len(records)} correct", "; ".join(faults)
-
-
-def answer_grid(answer: SafeGaps, solvers: list[str]) -> Grid:
-    rows = []
-    for band in answer.bands:
-        label = f"{short(band.width)} wide, |a| = {short(band.at)}"
-        rows.append((label, [_gaps_cell(band.gaps.get(solver)) for solver in solvers]))
-    if answer.gains:
-        cells = [_gain_cell(answer.gains.get(solver)) for solver in solvers]
-        rows.append(("Best other encoding", cells))
-    return Grid("Which ε to use", _answer_note(answer, solvers), rows)
-
-
-def surroundings_grid(surrounded: list[Surrounded], solvers: list[str]) -> Grid | None:
-    if not surrounded:
-        return None
-    rows = []
-    for encoding, probe, band in surrounded[:_MOST_SURROUNDED]:
-        where = "alone"
-        if probe:
-            name = probe.partition(":")[0]
-            where = f"{_SURROUNDINGS[name].format(short(strength_of(probe)))} ({name})"
-        label = f"{encoding}, {short(band.width)} wide, {where}"
-        rows.append((label, [_gaps_cell(band.gaps.get(solver)) for solver in solvers]))
-    note = (
-        "The safe ε, above the largest that failed, once other rows hold x and leak. It is for the "
-        "narrowest domain that ran with surroundings."
-    )
-    if _has_a_measured_gap([row.band for row in surrounded]):
-        note += _MEASURED
-    if len(surrounded) > len(rows):
-        note += f" The first {len(rows)} rows of {len(surrounded):,} are shown."
-    note += f" {THRESHOLDS} has every domain, and tolbench audit answers for your own model."
-    return Grid("Which ε to use inside a model", note, rows)
-
-
-def _has_a_measured_gap(bands: list[Band]) -> bool:
-    all_gaps = [gaps for band in bands for gaps in band.gaps.values()]
-    return any(gaps.is_measured and gaps.safe < inf for gaps in all_gaps)
-
-
-def _gaps_cell(gaps: Gaps | None) -> Cell:
-    if gaps is None:
-        return "not run", ""
-    if gaps.safe == inf:
-        safe = "none"
-    elif gaps.is_measured:
-        safe = f"{short(gaps.safe)}*"
-    else:
-        safe = short(gaps.safe)
-    if gaps.failing:
-        return safe, f"failed at {short(gaps.failing)}"
-    if gaps.least_tested > gaps.safe:
-        return safe, f"not tested below {short(gaps.least_tested)}"
-    return safe, "nothing failed"
-
-
-def _gain_cell(gain: Gain | None) -> Cell:
-    if gain is None:
-        return "no gain", ""
-    typical = short(tidy(gain.typical, 2))
-    most = short(tidy(gain.most, 2))
-    return f"{gain.encoding}: {typical}×", f"up to {most}×, on {counted(gain.domains, 'domain')}"
-
-
-def _answer_note(answer: SafeGaps, solvers: list[str]) -> str:
-    note = (
-        f"The safe ε, above the largest that failed, with {answer.encoding} under "
-        f"{listed(answer.settings)}. It is the bound for a split alone, and the probes that ran."
-    )
-    if any(margin_on(solver, answer.encoding) > 1 for solver in solvers):
-        note += " CBC gets a margin, since it can fail above that bound with staged."
-    if any(band.domains > 1 for band in answer.bands):
-        note += " Like domains share a row, which shows their worst."
-    if _has_a_measured_gap(answer.bands):
-        note += _MEASURED
-    if answer.gains:
-        note += " The last row is how many times smaller the safe ε gets, as a geometric mean."
-    return f"{note} tolbench advise answers for your own bounds."

@@ -32,7 +32,10 @@ def history_plot(history: Sequence[HistoryRow]) -> Plot | None:
     _scale_shared_axes(panels[-1], rows)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
     figure.supylabel("Largest failing ε / τ", fontsize=9.5)
-    caption = f"gap with {encoding} under {setting}. A line marks each new solver version."
+    caption = (
+        "Each night's failing ε, as a multiple of τ. A rise means that the solver got worse, and a "
+        f"vertical line marks a new version. The encoding is {encoding}, and the setting {setting}."
+    )
     return Plot("history", "Thresholds over time", caption, figure)
 
 

@@ -46,12 +46,14 @@ def profile_plot(
     label_left(panels, "Domains within that factor")
     legend_above(figure, max(panels, key=lambda axes: len(axes.lines)))
     caption = (
-        f"A threshold is the smallest ε from which every case passed, with {profiles[0].encoding}. "
-        "Higher and further left is better; curves are offset slightly where they would coincide."
+        "On each split, a solver's threshold is the smallest ε from which every case passed. A "
+        "point at 10 and 80% means that on 80% of the splits it was within 10 times the best "
+        "solver's. Higher and further left is better. Thresholds are known only to the nearest ε "
+        f"that ran, so a small step means little. The encoding is {profiles[0].encoding}."
     )
     if unsettled := sum(profile.unsettled for profile in profiles):
-        ladders = counted(unsettled, "ladder")
-        caption += f" Left out: {ladders} on which a solver failed at its widest ε."
+        splits = counted(unsettled, "split")
+        caption += f" Left out: {splits} on which a solver failed at its widest ε."
     return Plot(name, title, caption, figure)
 
 
@@ -112,7 +114,8 @@ def staged_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | N
         axes.legend(loc="upper left", frameon=True, framealpha=1)
     label_left(panels, "Largest failing ε")
     caption = (
-        "Each line joins the two encodings on one split, at default tolerances. Lower is better."
+        "The staged encoding replaces a big M by two smaller ones. Each line joins the two "
+        "encodings on one split, at default tolerances with presolve on or off. Lower is better."
     )
     return Plot("staged", "The staged encoding against hull", caption, figure)
 
@@ -147,7 +150,11 @@ def domain_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | N
     by_at.grid(True)
     legend_above(figure, by_width)
     used = " and ".join(sorted({t.setting for t in rows}))
-    caption = f"One point per domain where something failed, with {encoding} under {used}."
+    caption = (
+        "Each point is a split, at the widest ε that failed. Points that rise to the right show "
+        "that wider bounds, or a larger breakpoint a, need a wider ε. "
+        f"It is {encoding} under {used}."
+    )
     return Plot("domain", "Largest failing ε against the domain", caption, figure)
 
 
@@ -175,7 +182,7 @@ def bound_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | No
     axes.grid(True)
     legend_above(figure, axes)
     caption = (
-        "One point per row of thresholds.csv with a failure. "
-        "A solver that keeps to its stated tolerances stays below the diagonal."
+        "Each point is one split under one setting: across is its safe ε, and up the widest gap "
+        "that failed. A solver that keeps to its stated tolerances stays below the diagonal."
     )
     return Plot("bound", "Measured threshold against derived bound", caption, figure)

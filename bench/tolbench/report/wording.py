@@ -8,28 +8,45 @@ from tolbench.formatting import counted, listed, share, short
 from tolbench.iterables import distinct
 from tolbench.results.files import FINDS
 from tolbench.results.manifest import HuntLog, Manifest
-from tolbench.results.profiles import FEWEST_DOMAINS, Lead, Profile, leads
+from tolbench.results.profiles import FEWEST_DOMAINS, Lead, Profile, leads, reversals
 from tolbench.results.solver_statistics import Rate, SolverStatistics
 from tolbench.results.thresholds import Threshold
 from tolbench.runtime.releases import title_of
 
 
-def findings(
+def on_the_solvers(
     *,
     statistics: Sequence[SolverStatistics],
     thresholds: Sequence[Threshold],
     above_bound: int,
     profiles: Sequence[Profile],
-    by_seed: Mapping[str, Rate],
+    bugs: Mapping[str, Rate],
 ) -> list[str]:
+    """Which solver to trust with what."""
+    usual = [p for p in profiles if p.setting in ("default", "no-presolve")] or profiles[:1]
     sentences = [
-        _failures_above_tau(statistics),
         _bound(thresholds, above_bound),
-        ranking(profiles[0]) if profiles else "",
-        _chance(by_seed),
+        *map(ranking, usual),
+        _reversal(usual),
         _misbehaviour(statistics),
+        in_whole_models(bugs),
     ]
     return [sentence for sentence in sentences if sentence]
+
+
+def _reversal(profiles: Sequence[Profile]) -> str:
+    if len(profiles) < 2:
+        return ""
+    pairs = [f"{title_of(a)} and {title_of(b)}" for a, b in reversals(*profiles)]
+    return f"So presolve reverses the order of {', and of '.join(pairs)}." if pairs else ""
+
+
+def in_whole_models(bugs: Mapping[str, Rate]) -> str:
+    """`bugs` counts the model files with a wrong answer that no tolerance explains."""
+    if not bugs:
+        return ""
+    parts = [f"{hits:,} of {total:,} on {title_of(s)}" for s, (hits, total) in bugs.items()]
+    return f"No ε prevents a solver's bugs. Whole models that show one: {listed(parts)}."
 
 
 def hunt_findings(log: HuntLog) -> list[str]:
@@ -83,7 +100,9 @@ def largest_failing(solver_statistics: SolverStatistics) -> str:
 
 
 def ranking(profile: Profile) -> str:
-    where = "At default settings" if profile.setting == "default" else f"Under {profile.setting}"
+    where = {"default": "With presolve on", "no-presolve": "With presolve off"}.get(
+        profile.setting, f"Under {profile.setting}"
+    )
     count = len(profile.thresholds)
     if count < FEWEST_DOMAINS:
         text = f"{where}, the solvers are not ranked: "
@@ -91,13 +110,12 @@ def ranking(profile: Profile) -> str:
         if profile.unsettled:
             text += f" On {profile.unsettled:,} more, one failed at its widest ε."
         return text
-    domains = counted(count, "domain")
     found = leads(profile)
     if not found:
-        return f"{where}, no ranking of the solvers survives resampling the {domains}."
+        return f"{where}, no solver clearly copes with a smaller ε than another."
     pairs = len(profile.solvers) * (len(profile.solvers) - 1) // 2
-    rest = "" if len(found) == pairs else "; no other order does"
-    return f"{where}, {_leads(found)}. That survives resampling the {domains}{rest}."
+    rest = "" if len(found) == pairs else " No other order is clear."
+    return f"{where}, {_leads(found)}.{rest}"
 
 
 def _leads(found: Sequence[Lead]) -> str:
@@ -105,36 +123,38 @@ def _leads(found: Sequence[Lead]) -> str:
     behind: dict[str, list[str]] = {}
     for lead in sorted(found, key=lambda lead: -lead.factor):
         factor = short(tidy(lead.factor, 2))
-        behind.setdefault(lead.ahead, []).append(f"{title_of(lead.behind)} ({factor}×)")
+        behind.setdefault(lead.ahead, []).append(f"{title_of(lead.behind)} (by {factor}× or more)")
     (first, beaten), *others = behind.items()
-    clauses = [f"{title_of(first)} passes from a smaller ε than {listed(beaten)}"]
+    clauses = [f"{title_of(first)} copes with a smaller ε than {listed(beaten)}"]
     clauses += [f"{title_of(ahead)} than {listed(names)}" for ahead, names in others]
     return "; ".join(clauses)
 
 
-def _chance(by_seed: Mapping[str, Rate]) -> str:
+def chance(by_seed: Mapping[str, Rate]) -> str:
     if not by_seed:
         return ""
     parts = [f"{share(*rate)} on {title_of(solver)}" for solver, rate in by_seed.items()]
     return f"Of the verdicts that were repeated, another seed changed {listed(parts)}."
 
 
-def _failures_above_tau(statistics: Sequence[SolverStatistics]) -> str:
+def failures_above_tau(statistics: Sequence[SolverStatistics]) -> str:
     failing = [s for s in statistics if (s.largest_failing_eps_over_tau or 0.0) > 1]
     if not failing:
         return ""
     parts = [f"{largest_failing(s)} τ on {title_of(s.solver)}" for s in failing]
-    return f"Taking ε above τ was not enough: cases still failed at {listed(parts)}."
+    return f"Taking ε above τ is not enough: under some setting, cases failed at {listed(parts)}."
 
 
 def _misbehaviour(statistics: Sequence[SolverStatistics]) -> str:
     sentences = []
+    if refused := counts_by_solver({s.solver: s.false_infeasible.hits for s in statistics}):
+        sentences.append(f"Feasible models called infeasible: {refused}.")
     if beyond := counts_by_solver({s.solver: s.beyond_tolerance.hits for s in statistics}):
         sentences.append(f"Answers beyond the solver's own tolerance: {beyond}.")
     if unanswered := counts_by_solver({s.solver: s.unanswered.hits for s in statistics}):
         sentences.append(f"Cases with no answer: {unanswered}.")
     if sentences:
-        return " ".join(sentences)
+        return " ".join([*sentences, "These count all settings."])
     if statistics and all(s.wrong.total for s in statistics):
         return "Every case was answered, and within the solver's own tolerance."
     return ""
@@ -148,11 +168,12 @@ def counts_by_solver(counts: Mapping[str, int]) -> str:
 def _bound(thresholds: Sequence[Threshold], above_bound: int) -> str:
     if above_bound:
         solvers = listed(distinct(title_of(t.solver) for t in thresholds if t.failures_above_bound))
-        return f"{counted(above_bound, 'case')} failed above the derived bound, on {solvers}."
-    if any(t.bound and (t.largest_tested or 0.0) >= t.bound for t in thresholds):
+        cases = counted(above_bound, "case")
         return (
-            "Nothing failed above the derived bound, which tolbench advise gives for your domain."
+            f"The safe ε did not always hold: {cases} failed above the derived bound, on {solvers}."
         )
+    if any(t.bound and (t.largest_tested or 0.0) >= t.bound for t in thresholds):
+        return "At the safe ε or above, no solver got a split wrong, under any setting."
     return ""
 
 

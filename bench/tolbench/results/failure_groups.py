@@ -7,7 +7,8 @@ import pandas as pd
 
 from tolbench.partition.probes import PROBES
 from tolbench.results.frame import records_of, row_hashes
-from tolbench.results.record import Record
+from tolbench.results.record import CLEARLY_BEYOND, Record
+from tolbench.verdicts import Cause
 
 
 class FailureGroup(NamedTuple):
@@ -20,6 +21,12 @@ class FailureGroup(NamedTuple):
     @property
     def cases(self) -> int:
         return sum(self.counts.values())
+
+
+def is_on_the_edge(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Whether each answer is beyond its tolerance, but hardly."""
+    is_beyond = rows["cause"] == Cause.BEYOND_TOLERANCE.value
+    return is_beyond & rows["violation"].between(1, CLEARLY_BEYOND, inclusive="neither")
 
 
 def group_failures(rows: pd.DataFrame, alike: Sequence[str]) -> list[FailureGroup]:
@@ -42,6 +49,7 @@ def _simplest_first(rows: pd.DataFrame) -> "pd.Index[int]":
     """The index of `rows`, sorted by each complication in turn."""
     probe_order = {name: place for place, name in enumerate(PROBES)}
     complications = {
+        "edge": is_on_the_edge(rows),
         "setting": rows["setting"] != "default",
         "formulation": rows["formulation"] != "gap",
         "shape": (rows["breakpoints"] != "") | (rows["equal"] != "own") | (rows["integer"] == 1),

@@ -17,6 +17,9 @@ SplitCells = tuple[float | None, float | None, float | None, str, str, float | N
 It is a plain tuple because one is made for every case, and a named one takes longer to make.
 """
 
+CLEARLY_BEYOND = 2
+"""A `violation` between 1 and this is on the edge: a solver's own scaling can account for it."""
+
 
 class Record(NamedTuple):
     """docs/results.md describes the fields. A model file's row leaves the partition's empty."""

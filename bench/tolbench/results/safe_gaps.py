@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from math import ceil, inf, log10
+from math import inf
 from statistics import geometric_mean
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from tolbench.partition.bound import derived_bound
 from tolbench.partition.encodings import ENCODINGS
 from tolbench.partition.probes import BASIC_PROBES
 from tolbench.partition.safe_split import margin_on
-from tolbench.partition.split import Split
+from tolbench.partition.split import Equal, Split
 from tolbench.results.frame import SPLIT
 from tolbench.results.manifest import Manifest
 from tolbench.results.record import split_of
@@ -22,29 +22,32 @@ from tolbench.results.seeds import unseeded_name
 from tolbench.results.thresholds import Threshold
 from tolbench_solvers import Tolerances
 
-_MOST_ROWS = 16
-_BAND_DECADES = (0, 1, 2, 4, 40)
-"""Ever coarser ways to group domains, tried until the table fits. 0 groups only equal sizes."""
 _REAL_GAIN = 1.5
 """An encoding is reported as better only if it typically lowers the safe ε by this factor."""
+
+
+class LastFailure(NamedTuple):
+    """The ladder's rungs are far apart, so failure stops somewhere between two gaps."""
+
+    failing: float
+    """The widest that failed; 0 if none did."""
+    passing: float
+    """The next that ran, or the safe ε if that is nearer. Infinite if neither is known."""
 
 
 class Gaps(NamedTuple):
     safe: float
     """Infinite if no ε that fits is known to be safe."""
-    failing: float
-    """0 if nothing failed."""
     is_measured: bool
     """Whether something failed above the bound, so that `safe` is only where the ladder passed."""
-    least_tested: float = 0.0
+    least_tested: float
+    by_setting: dict[str, LastFailure]
 
 
-class Band(NamedTuple):
-    """Domains of like width and |a|. Each solver has the worst of their gaps."""
+class Domain(NamedTuple):
+    """One split. Each solver has the worst of its breakpoints and seeds."""
 
-    width: float
-    at: float
-    domains: int
+    split: Split
     gaps: dict[str, Gaps]
 
 
@@ -60,7 +63,8 @@ class Gain(NamedTuple):
 class SafeGaps(NamedTuple):
     encoding: str
     settings: list[str]
-    bands: list[Band]
+    domains: list[Domain]
+    """The plainest first."""
     gains: dict[str, Gain]
 
 
@@ -69,7 +73,7 @@ class Surrounded(NamedTuple):
 
     encoding: str
     probe: str
-    band: Band
+    domain: Domain
 
 
 def preferred(names: Collection[str], favourite: str) -> str:
@@ -92,12 +96,12 @@ def safe_gaps(
         return None
     encoding = preferred([t.encoding for t in ladders], "hull")
     own = [t for t in ladders if t.encoding == encoding]
-    for decades in _BAND_DECADES:
-        bands = _bands(own, decades)
-        if len(bands) <= _MOST_ROWS:
-            break
+    by_split = defaultdict(list)
+    for ladder in own:
+        by_split[ladder.split].append(ladder)
+    domains = [_domain(by_split[split]) for split in sorted(by_split, key=_complication)]
     settings = sorted({unseeded_name(t.setting) for t in own})
-    return SafeGaps(encoding, settings, bands, _gains(ladders, encoding, frame, manifest))
+    return SafeGaps(encoding, settings, domains, _gains(ladders, encoding, frame, manifest))
 
 
 def surrounded_gaps(thresholds: Sequence[Threshold]) -> list[Surrounded]:
@@ -113,7 +117,7 @@ def surrounded_gaps(thresholds: Sequence[Threshold]) -> list[Surrounded]:
             if ladder.split == split:
                 by_probe[ladder.surroundings].append(ladder)
         for probe in sorted(by_probe, key=bool):
-            rows.append(Surrounded(encoding, probe, _band(by_probe[probe])))
+            rows.append(Surrounded(encoding, probe, _domain(by_probe[probe])))
     return rows
 
 
@@ -135,43 +139,28 @@ def _gaps(ladder: Threshold) -> Gaps:
         safe = tidy((ladder.bound or 0.0) * margin_on(ladder.solver, ladder.encoding))
     if not safe or safe > ladder.split.room:
         safe = inf
-    return Gaps(safe, failing, is_measured, ladder.smallest_tested or 0.0)
+    last = LastFailure(failing, min(ladder.passes_from or inf, safe))
+    by_setting = {unseeded_name(ladder.setting): last}
+    return Gaps(safe, is_measured, ladder.smallest_tested or 0.0, by_setting)
 
 
-def _bands(ladders: Sequence[Threshold], decades: int) -> list[Band]:
-    grouped = defaultdict(list)
-    for ladder in ladders:
-        width_class = _size_class(ladder.upper - ladder.lower, decades)
-        at_class = _size_class(_largest_breakpoint(ladder), decades)
-        grouped[width_class, at_class].append(ladder)
-    return [_band(grouped[classes]) for classes in sorted(grouped)]
+def _complication(split: Split) -> tuple[bool, bool, float]:
+    is_three_way = split.equal == Equal.OWN and len(split.pieces) == 3
+    return not is_three_way, any(split.breakpoints), split.upper - split.lower
 
 
-def _size_class(size: float, decades: int) -> float:
-    if not size:
-        return -inf
-    if not decades:
-        return size
-    return ceil(log10(size) / decades)
-
-
-def _largest_breakpoint(ladder: Threshold) -> float:
-    """Tiers count once, by their largest breakpoint."""
-    return max(map(abs, ladder.split.breakpoints))
-
-
-def _band(ladders: Sequence[Threshold]) -> Band:
+def _domain(ladders: Sequence[Threshold]) -> Domain:
+    """All `ladders` are of one split."""
     worst: dict[str, Gaps] = {}
     for ladder in ladders:
-        old = worst.get(ladder.solver, Gaps(0.0, 0.0, False))
         new = _gaps(ladder)
-        worst[ladder.solver] = max(old, new)._replace(failing=max(old.failing, new.failing))
-    return Band(
-        width=max(ladder.upper - ladder.lower for ladder in ladders),
-        at=max(map(_largest_breakpoint, ladders)),
-        domains=len({ladder.split for ladder in ladders}),
-        gaps=worst,
-    )
+        old = worst.get(ladder.solver, new)
+        by_setting = dict(old.by_setting)
+        for setting, last in new.by_setting.items():
+            by_setting[setting] = max(by_setting.get(setting, last), last)
+        wider = max(old, new, key=lambda gaps: (gaps.safe, gaps.is_measured))
+        worst[ladder.solver] = wider._replace(by_setting=by_setting)
+    return Domain(ladders[0].split, worst)
 
 
 def _gains(

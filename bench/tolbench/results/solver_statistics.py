@@ -80,6 +80,15 @@ def solver_statistics(solver: str, shared: pd.DataFrame) -> SolverStatistics:
     )
 
 
+def bugs_in_models(frame: pd.DataFrame) -> dict[str, Rate]:
+    """For each solver, the model files with a wrong answer that no tolerance explains."""
+    runs = frame[frame["model"] != ""]
+    is_a_bug = runs["wrong"] & (runs["cause"] == Cause.BEYOND_TOLERANCE.value)
+    by_model = is_a_bug.groupby([runs["solver"], runs["model"]], observed=True).any()
+    by_solver = by_model.groupby(level=0, observed=True)
+    return {str(solver): Rate(int(hits.sum()), len(hits)) for solver, hits in by_solver}
+
+
 def effects(frame: pd.DataFrame, axis: str, reference: str) -> dict[str, dict[str, Effect]]:
     """For each level of `axis` and each solver, paired with `reference` at the same absolute ε."""
     paired = pd.DataFrame({"level": frame[axis], "solver": frame["solver"], "own": frame["wrong"]})

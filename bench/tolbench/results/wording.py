@@ -3,14 +3,15 @@
 from math import isfinite
 
 from tolbench.formatting import full, short
+from tolbench.partition.intervals import read_consequence
 from tolbench.partition.split import Equal, Split
-from tolbench.results.record import Record
+from tolbench.results.record import CLEARLY_BEYOND, Record
 from tolbench.runtime.releases import title_of
 from tolbench.verdicts import Cause, Verdict
 
 _REFUSALS = (Verdict.FALSE_INFEASIBLE, Verdict.SUBOPTIMAL)
 _VERDICTS: dict[str, str] = {
-    Verdict.MISCLASSIFIED: "The wrong consequence",
+    Verdict.MISCLASSIFIED: "The wrong branch",
     Verdict.SUBOPTIMAL: "A missed optimum",
     Verdict.FALSE_FEASIBLE: "An infeasible point accepted",
     Verdict.FALSE_INFEASIBLE: "A feasible model refused",
@@ -40,8 +41,16 @@ def describe_split(split: Split, at: float) -> str:
 
 
 def explain(record: Record) -> str:
-    """One sentence on what was asked, what came back, and why."""
-    who = f"{title_of(record.solver)} ({record.setting})"
+    """What was asked, what came back, and why."""
+    if record.model:
+        return explain_plainly(record)
+    names = f"The encoding is {record.encoding}, and the probe {record.probe}."
+    return f"{explain_plainly(record)} {names}"
+
+
+def explain_plainly(record: Record) -> str:
+    """The same, without the names of our own that a first-time reader has not met."""
+    who = f"{title_of(record.solver)} ({setting_name(record.setting)})"
     if record.model:
         return f"On {record.model}, {who}: {record.message or record.verdict}"
     setup = describe_split(record.split, record.at or 0.0)
@@ -49,28 +58,56 @@ def explain(record: Record) -> str:
         setup += f", {_gap('ε', record.eps, record)}"
     if record.delta:
         setup += f", {_gap('δ', record.delta, record)}"
-    link = "and" if record.verdict == Verdict.CORRECT else "but"
-    return (
-        f"With {setup} ({record.encoding}, {record.probe}), "
-        f"{_target(record)} {_expectation(record)}, "
-        f"{link} {who} {_outcome(record)}{_reason(record)}."
-    )
+    sentences = [
+        f"Take {setup}.",
+        f"The model holds x at {_target(record)}, {_expectation(record)}.",
+        f"{who} {_outcome(record)}.",
+        _reason(record),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def setting_name(setting: str) -> str:
+    return {"default": "default settings", "no-presolve": "presolve off"}.get(setting, setting)
+
+
+def branch_name(split: Split, interval: int, at: float) -> str:
+    """An interval by where it lies from the breakpoint `at`, if it touches that."""
+    piece = split.pieces[interval]
+    if piece.start == piece.stop:
+        return "x = a" if piece.start == at else f"x = {full(piece.start)}"
+    if interval not in split.around(at).intervals:
+        return f"x from {full(piece.start)} to {full(piece.stop)}"
+    if piece.start < at:
+        return "x ≤ a" if piece.holds(at) else "x < a"
+    return "x ≥ a" if piece.holds(at) else "x > a"
+
+
+def _branches(record: Record, consequences: str) -> str:
+    """`cases.csv` has them as C1, or as C1|C2 for several."""
+    split, at = record.split, record.at or 0.0
+    names = []
+    for consequence in consequences.split("|"):
+        k = read_consequence(consequence)
+        is_known = k in range(len(split.pieces)) and at in split.breakpoints
+        names.append(branch_name(split, k, at) if k is not None and is_known else consequence)
+    return " and ".join(names)
 
 
 def _target(record: Record) -> str:
     offset = (record.target or 0.0) - (record.at or 0.0)
     if not offset:
-        return "x = a"
+        return "a"
     sign = "+" if offset > 0 else "−"
-    return f"x = a {sign} {abs(offset):.6g}"
+    return f"a {sign} {abs(offset):.4g}"
 
 
 def _expectation(record: Record) -> str:
     if record.verdict == Verdict.AMBIGUOUS:
-        return f"means {record.intended}"
+        return f"so the branch that is meant is {_branches(record, record.intended)}"
     if record.expected:
-        return f"should trigger {record.expected}"
-    return "should be infeasible"
+        return f"so the right branch is {_branches(record, record.expected)}"
+    return "inside a gap, so it is infeasible"
 
 
 def _gap(symbol: str, value: float | None, record: Record) -> str:
@@ -79,33 +116,37 @@ def _gap(symbol: str, value: float | None, record: Record) -> str:
 
 def _outcome(record: Record) -> str:
     detail = f" ({record.message})" if record.message else ""
+    chosen = _branches(record, record.chosen) or "no branch"
     outcomes: dict[str, str] = {
         Verdict.SOLVER_ERROR: f"gave no answer{detail}",
         Verdict.TIMEOUT: f"ran out of time{detail}",
         Verdict.CRASH: "crashed",
-        Verdict.SUBOPTIMAL: f"moved x into {record.chosen} at a higher cost than the optimum",
-        Verdict.AMBIGUOUS: f"chose {record.chosen}, which the formulation allows too",
+        Verdict.SUBOPTIMAL: f"moved to {chosen}, at a higher cost than the optimum",
+        Verdict.AMBIGUOUS: f"chose {chosen}, which the formulation allows too",
     }
     if record.status == "infeasible":
         return "called the model infeasible"
-    return outcomes.get(record.verdict, f"chose {record.chosen or 'no consequence'}")
+    return outcomes.get(record.verdict, f"chose {chosen}")
 
 
 def _reason(record: Record) -> str:
     if record.cause == Cause.ROUNDING:
-        return ": the gap is lost when the numbers are rounded to doubles or dropped as too small"
+        return "The gap is lost when the numbers are rounded to doubles, or dropped as too small."
     if record.verdict in _REFUSALS:
-        return ": it missed an exactly feasible point, which no tolerance excuses"
+        return "It missed an exactly feasible point, which no tolerance excuses."
     if record.cause == Cause.INTEGRALITY:
         return _integrality_reason(record)
     if record.cause == Cause.FEASIBILITY:
-        return ": the rows it broke are within its feasibility tolerance"
-    if record.cause == Cause.BEYOND_TOLERANCE:
-        reason = ": its answer breaks its own tolerance"
-        if (record.violation or 0) > 1:
-            reason += f" by a factor of {short(record.violation)}"
-        return reason
-    return ""
+        return "The rows that it violated are within its feasibility tolerance."
+    if record.cause != Cause.BEYOND_TOLERANCE:
+        return ""
+    violation = record.violation or 0.0
+    if violation >= CLEARLY_BEYOND:
+        return f"Its answer violates a row by {short(violation)} times its own tolerance."
+    if violation > 1:
+        excess = short(100 * (violation - 1))
+        return f"This is on the edge: its answer passes its own tolerance by only {excess}%."
+    return "Its own tolerance does not explain that."
 
 
 def _integrality_reason(record: Record) -> str:
@@ -117,9 +158,9 @@ def _integrality_reason(record: Record) -> str:
             distances.append((abs(value - round(value)), name))
     distance, name = max(distances, default=(0.0, "y"))
     if not distance:
-        return ": an integer that was only nearly whole let x cross the gap, and was then rounded"
-    what = "a binary" if name[0] == "y" else name
-    return f": {what} {short(distance)} from integral counted as integral and let x cross the gap"
+        return "An integer that was only nearly whole let x cross the gap, and was then rounded."
+    what = "A binary" if name[0] == "y" else f"The integer {name}"
+    return f"{what} was off by {short(distance)}, which counts as whole and let x cross the gap."
 
 
 def name_failure(record: Record) -> str:
