@@ -28,7 +28,7 @@ ONLY := $(addprefix --solver ,$(SOLVERS))
 # Without cached bytecode, every worker process would compile tolbench anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: bench quick test test-pulp4 recipes lint perf safety in-models staging fuzz agreement solve-agreement solve-speed checked trust nightly chance model-hunts add-find releases reference public baseline latest-solvers constraints
+.PHONY: bench quick test test-pulp4 docs recipes lint perf safety in-models staging fuzz agreement solve-agreement solve-speed checked trust nightly chance model-hunts add-find releases reference public baseline latest-solvers constraints
 
 bench: $(VENV)/.installed
 	$(TOLBENCH) sweep default --out results --archive $(addprefix --keep ,$(KEEP)) $(ONLY)
@@ -50,6 +50,9 @@ else
 	  --constraint .venv-pulp4/constraints.txt --editable . pytest pulp==$(PULP4)
 	.venv-pulp4/bin/python -m pytest bench/tests/inputs bench/tests/advice -k pulp
 endif
+
+docs: $(VENV)/.dev
+	$(BIN)/python bench/tests/doc_examples.py
 
 # These libraries take over a gigabyte, and python-mip cannot share a CBC with the others.
 # cobrapy needs an older pandas than PyPSA, so it is installed and tested last.
