@@ -20,6 +20,8 @@ def exported(tmp_path):
         columns[j], entries[j] = j, entry
         glp.glp_set_col_name(problem, j, name)
         glp.glp_set_col_bnds(problem, j, glp.GLP_DB, 0, 10)
+    # A fixed column is written as s_3, not x_3.
+    glp.glp_set_col_bnds(problem, 3, glp.GLP_FX, 0, 0)
     glp.glp_set_obj_coef(problem, 2, 1)
     glp.glp_set_mat_row(problem, 1, 3, columns, entries)
     glp.glp_write_lp(problem, None, str(tmp_path / "m.lp"))

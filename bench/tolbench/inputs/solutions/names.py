@@ -17,8 +17,8 @@ _HELPERS = ("indslack_", "MPS_Rg")
 _RESPELLED = {"highs": re.compile(r"c([0-9]{1,9})"), "cplex": re.compile(r".*#([0-9]{1,9})")}
 """How a solver numbers the columns of a model file when it dislikes one of their names."""
 _AS_GLPK_WRITES = str.maketrans(" -[]", "_~()")
-_GLPK_NUMBER = re.compile(r"(?:x_|C0*)([1-9][0-9]{0,8})")
-"""The second form is that of fixed MPS format."""
+_GLPK_NUMBER = re.compile(r"(?:[sxyz]_|C0*)([1-9][0-9]{0,8})")
+"""The letter marks a fixed, continuous, binary or integer column. C is for fixed MPS format."""
 _GLPK_DISLIKES = re.compile(r"^[0-9.]|[^\w!\"#$%&()/,.;?@`'{}|~ \[\]-]|.{9}", re.ASCII)
 
 
@@ -67,7 +67,7 @@ class Names:
 
 
 def _replaced_by_glpk(names: Names, entries: Sequence[Entry]) -> Sequence[Entry]:
-    """GLPK writes a name that it dislikes, such as 2step, as x_ and the column's number."""
+    """GLPK writes a name that it dislikes, such as 2step, as x_7 if it is the seventh column."""
     unknown = {k for k, e in enumerate(entries, 1) if isinstance(e.key, str) and e.key not in names}
     if not unknown:
         return entries
@@ -82,7 +82,7 @@ def _replaced_by_glpk(names: Names, entries: Sequence[Entry]) -> Sequence[Entry]
     if numbered.keys() != unknown:
         first = entries[min(unknown) - 1]
         raise BadSolution(
-            f"the model has no variable {str(first.key)[:80]!r}. GLPK writes such a name as x_ and "
+            f"the model has no variable {str(first.key)[:80]!r}. GLPK replaces such a name by "
             "the column's number, so give every value, in the order of GLPK's columns",
             first.line,
         )
