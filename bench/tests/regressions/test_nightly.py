@@ -80,3 +80,17 @@ def test_a_regression_fails_every_night_until_it_is_accepted(tmp_path):
 def test_a_bad_option_stops_the_night_before_it_starts(option, message, tmp_path):
     assert message in refusal("nightly", "quick", "--out", tmp_path / "out", *option)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_night_names_a_new_model_that_fails_and_misses_no_history(tmp_path):
+    text = (ROOT / "examples/rebate.lp").read_text()
+    write(tmp_path / "sound.lp", text.replace("500.0000001", "501"))
+    suite = write(tmp_path / "s.toml", 'models = ["*.lp"]')
+    line = "nightly", suite, "--out", tmp_path / "out", "--budget", 10, "--solver", "faulty"
+    assert "already fail" not in tolbench(*line, env=PLUGIN).stdout
+    write(tmp_path / "edited.lp", text.replace("second_truck", "lorry"))
+    faulty = PLUGIN | {"FAULT": "raise", "FAULT_VARIABLE": "lorry"}
+    said = tolbench(*line, env=faulty).stdout
+    assert "already fail\n  edited.lp on " in said
+    assert "HISTORY" not in said
+    assert "already fail" not in tolbench(*line, env=faulty).stdout

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from tolbench.regressions.differences import Differences
 from tolbench.regressions.exports import Export
 from tolbench.regressions.hunt_finds import NightFind, Standing
+from tolbench.results.record import Record
 
 
 class Night(NamedTuple):
@@ -15,6 +16,8 @@ class Night(NamedTuple):
     accepted: bool
     recorded: list[str]
     history_missing: bool
+    newly_met_failures: list[Record]
+    """Those on model files that are new or edited, so that there is no old verdict to compare."""
 
     def finds_that_are(self, standing: Standing) -> list[NightFind]:
         return [find for find in self.finds if find.standing is standing]

@@ -17,6 +17,7 @@ from tolbench.regressions.reference import (
     SUFFIX,
     Reference,
     against_references,
+    places,
     read_reference,
     reference_of,
     reference_path,
@@ -24,7 +25,8 @@ from tolbench.regressions.reference import (
 )
 from tolbench.regressions.runs import as_later_releases, load_run
 from tolbench.results.files import CASES
-from tolbench.results.frame import load_frame
+from tolbench.results.frame import load_frame, records_of
+from tolbench.results.record import Record
 from tolbench.results.stored_run import StoredRun
 from tolbench.runtime.pool import Pool
 from tolbench.runtime.releases import family
@@ -100,15 +102,29 @@ class NightJudge:
                     if find.standing is Standing.REGRESSION:
                         exported = export(self._folder, run, find.record, find.bug_report)
                         exports[find.record.case_id] = exported
-        night = Night(changes, finds, exports, self._accept, [], history_missing)
+        newly_met = self._failures_on_new_models()
+        night = Night(changes, finds, exports, self._accept, [], history_missing, newly_met)
         recorded = self._record(regressed=night.has_a_regression and not self._accept)
         public = {name for name, entry in self._manifest.solvers.items() if entry.publishable}
         public_night = night._replace(
             changes=self._compare(public),
             finds=[find for find in finds if find.record.solver in public],
             recorded=[solver for solver in recorded if solver in public],
+            newly_met_failures=[record for record in newly_met if record.solver in public],
         )
         return night._replace(recorded=recorded), public_night
+
+    def _failures_on_new_models(self) -> list[Record]:
+        rows = self._frame[self._frame["failed"] & (self._frame["model"] != "")]
+        if self._baseline is not None:
+            old_ids = as_later_releases(self._baseline, self._frame)["case_id"]
+            return records_of(rows[~rows["case_id"].isin(old_ids)])
+        new = []
+        for record, place in zip(records_of(rows), places(rows, self._manifest), strict=True):
+            reference = self._references.get(record.solver)
+            if reference is None or place not in reference.verdicts:
+                new.append(record)
+        return new
 
     def _old_versions(self) -> dict[str, str]:
         if self._baseline is None:

@@ -95,7 +95,7 @@ def run_nightly(
     sweep_folder = folder / "sweep"
     with locked(folder):
         history = read_history(folder / HISTORY)
-        history_missing = not history
+        history_missing = not (folder / HISTORY).exists()
         _archive_finished_sweep(sweep_folder)
         _clear_last_night(folder)
         swept = run_sweep(

@@ -9,6 +9,8 @@ from tolbench.regressions.wording.sections import (
     Section,
     background,
     chance,
+    cut,
+    describe_case,
     fixes,
     headline,
     problems,
@@ -42,11 +44,20 @@ def night_sections(night: Night, most: int) -> list[Section]:
     warning = Section.of("Warning", [_NO_HISTORY] if night.history_missing else [])
     return [
         *([*changes, warning] if entries else [warning, *changes]),
+        Section.of("New or edited models that already fail", _newly_met(night, most)),
         Section.of("Bugs that were already there", _finds(night, Standing.ALREADY_THERE)),
         Section.of("Finds that were not compared", _finds(night, Standing.NOT_COMPARED)),
         Section.of("Reference", _reference_lines(night)),
         *background(night.changes, most),
     ]
+
+
+def _newly_met(night: Night, most: int) -> list[str]:
+    lines = [f"{describe_case(record)}: {record.verdict}" for record in night.newly_met_failures]
+    if not lines:
+        return []
+    advice = "They have no earlier verdict, so they fail no night. tolbench audit exits 1 on them."
+    return [*cut(lines, len(lines), most), advice]
 
 
 def _in_the_sweep(group: FailureGroup, night: Night) -> Entry:
