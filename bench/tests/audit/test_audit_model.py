@@ -8,7 +8,7 @@ import pytest
 
 from planning_models import generate
 from support import PLUGIN, ROOT, rows, tolbench, write
-from tolbench import audit_file, compare_runs, read_model, reproduce, run_sweep
+from tolbench import audit_file, check_solution, compare_runs, read_model, reproduce, run_sweep
 from tolbench.audit.time_limit import usual_seconds
 from tolbench.sweep.suite import BUILT_IN
 from tolbench.verdicts import WRONG
@@ -146,3 +146,12 @@ def test_a_gap_is_only_widened_where_a_smaller_m_would_gain_little():
     (fix, *_) = audit_file(ROOT / "examples/rebate.lp", solvers=["highs"]).suggestions
     assert list(fix.kinds) == ["epsilon"]
     assert list(fix.rows) == ["over_500: order - 500.002 rebate >= 0"]
+
+
+def test_a_second_conflict_of_an_answer_is_explained_too(tmp_path):
+    text = (ROOT / "examples/rebate.lp").read_text()
+    text = text.replace("Bounds", " stock: store >= 70\n gate: store - 1e9 rent <= 0\nBounds")
+    model = write(tmp_path / "m.lp", text.replace(" rebate\nEnd", " rebate rent\nEnd"))
+    values = {"order": 500, "second_truck": 0, "rebate": 1, "store": 70, "rent": 7e-8}
+    (run,) = check_solution(model, values, solver="highs").runs
+    assert {culprit.row for culprit in run.culprits} == {"gate", "over_500"}

@@ -13,7 +13,12 @@ from gmpy2 import mpq
 from tolbench.audit.findings import Conflict, Limit, SwitchValue, TinyTerm, Violation
 from tolbench.audit.judge.standard import RoundedAnswer
 from tolbench.audit.splits.sides import expression_terms
-from tolbench.audit.thresholds import LEAKING_SHARE, LEAST_BLAME, TINY_COEFFICIENT
+from tolbench.audit.thresholds import (
+    LEAKING_SHARE,
+    LEAST_BLAME,
+    TINY_COEFFICIENT,
+    VISIBLE_VIOLATION,
+)
 from tolbench.exact.certificate import Bound
 from tolbench.exact.engine import shadow_prices
 from tolbench.exact.points import all_rows
@@ -68,7 +73,9 @@ def find_violations(
         has_a_share = least_share > 0 and entry.share >= least_share
         # If the certificate weighs no violated row, the worst one is still worth naming.
         is_all_we_have = not least_share and place == 0 and not violations
-        if has_a_share or is_all_we_have or entry.row.name in suspects:
+        # A proof of infeasibility needs only one conflict, and the answer may have others.
+        is_another_conflict = bool(prices and prices.infeasibility) and _is_plain(entry.residual)
+        if has_a_share or is_all_we_have or is_another_conflict or entry.row.name in suspects:
             violations.append(_describe(model, entry, rounded))
 
     if prices is None:
@@ -79,6 +86,10 @@ def find_violations(
         weighed = [row for row, weight in zip(lp.rows, prices.rows, strict=True) if weight]
         tiny = tiny_terms(model, weighed, TINY_COEFFICIENT)
     return Blame(tuple(violations), conflicts, tiny, tuple(_plain_conflicts(model, prices)))
+
+
+def _is_plain(residual: Residual) -> bool:
+    return residual.violation > max(VISIBLE_VIOLATION, residual.tolerance, residual.noise)
 
 
 def tiny_terms(model: Model[mpq], rows: Iterable[Row[mpq]], most: Bound) -> tuple[TinyTerm, ...]:

@@ -37,6 +37,7 @@ _CAVEATS = {
     ),
 }
 _CHANGES_THE_MODEL = "This changes the model: it rules out the values inside the gaps."
+_NARROWER_GAP = "The gap is sized for the smaller M, so it needs that change too."
 _WORDS = {
     EditKind.SMALLER_M: ("use a smaller M", "{value} in {name}"),
     EditKind.STAGED_M: ("stage the M", "through whole units of {value} in {name}"),
@@ -70,6 +71,10 @@ def _describe(fix: ConfirmedFix, original: ExactResult) -> str:
     by_kind: dict[EditKind, list[Edit]] = {}
     for edit in change.edits:
         by_kind.setdefault(edit.kind, []).append(edit)
+    widened = {edit.name for edit in by_kind.get(EditKind.WIDER_GAP, ())}
+    # Widening changes a row's coefficient again, so its M would not be the one that is printed.
+    if others := [e for e in by_kind.get(EditKind.SMALLER_M, ()) if e.name not in widened]:
+        by_kind[EditKind.SMALLER_M] = others
     steps = []
     for kind, edits in by_kind.items():
         action, each = _WORDS[kind]
@@ -84,6 +89,7 @@ def _describe(fix: ConfirmedFix, original: ExactResult) -> str:
         _CHANGES_THE_MODEL if change.scope is Scope.OUTSIDE_THE_GAPS else "",
         _ruled_out(change),
         f"{action[0].upper()}{action[1:]}.",
+        _NARROWER_GAP if widened and EditKind.SMALLER_M in by_kind else "",
     ]
     return " ".join(filter(None, sentences))
 
