@@ -38,6 +38,9 @@ def opened(browser, path):
 def assert_fits(page, width):
     page.set_viewport_size({"width": width, "height": 768})
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert not page.locator(".scroll").evaluate_all(
+        "(boxes) => boxes.some((box) => box.scrollWidth > box.clientWidth + 1)"
+    )
     outside = """[...document.querySelectorAll("svg text")].filter((text) => {
         const [inner, outer] = [text, text.ownerSVGElement].map((e) => e.getBoundingClientRect());
         return inner.width && (inner.left < outer.left - 1 || inner.right > outer.right + 1);

@@ -13,6 +13,14 @@ def test_help_imports_no_solver_and_no_pandas(command):
     assert not re.search(r"\b(pandas|numpy|gurobipy|highspy|pyscipopt|matplotlib|z3)\b", imported)
 
 
+def test_help_lists_every_command_once_under_its_job():
+    text = tolbench("--help").stdout
+    jobs = ["Options", "Comparing solvers", "Checking your model", "Guarding CI"]
+    assert re.findall(r"^(\w[\w ]*):$", text, re.MULTILINE) == jobs
+    listed = re.findall(r"^  ([a-z]+)  ", text, re.MULTILINE)
+    assert sorted(listed) == sorted(main.commands)
+
+
 def test_a_sweep_without_a_report_imports_no_pandas(tmp_path):
     line = "sweep", write(tmp_path / "s.toml", SMALL), "--out", tmp_path / "out", "--no-report"
     assert "pandas" not in tolbench(*line, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr

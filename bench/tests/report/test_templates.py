@@ -49,9 +49,6 @@ def test_each_finding_is_listed_once_and_they_cover_every_failure(page, swept):
 def test_the_report_fits(page, width):
     page.evaluate("document.querySelectorAll('details').forEach((fold) => fold.open = true)")
     assert_fits(page, width)
-    assert not page.locator(".scroll").evaluate_all(
-        "(boxes) => boxes.some((box) => box.scrollWidth > box.clientWidth + 1)"
-    )
     assert page.locator("#plots figure").count() == page.locator("#plots figcaption").count() > 0
     boxes = [cell.bounding_box() for cell in page.locator("#answer td[data-solver]").all()]
     assert max(box["x"] + box["width"] for box in boxes) <= width

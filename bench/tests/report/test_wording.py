@@ -60,3 +60,29 @@ def test_the_headline_counts_cases_that_other_solvers_did_not_run(results):
     rewrite(results, change)
     crashes = sum(row["verdict"] == "crash" for row in rows(results))
     assert f"Cases with no answer: {crashes} on HiGHS" in write_report(results).read_text()
+
+
+def test_a_clear_case_leads_and_one_on_the_edge_is_marked(results):
+    violations = iter(["1.000002", "1.000002", "50"])
+
+    def change(row):
+        violation = next(violations, "") if row["solver"] == "highs" else ""
+        if not violation:
+            return row | {"verdict": "correct", "cause": ""}
+        wrong = {"verdict": "misclassified", "cause": "beyond_tolerance", "chosen": "C1"}
+        return row | wrong | {"violation": violation, "eps": "1e-09"}
+
+    rewrite(results, change)
+    write_report(results)
+    text = (results / "report.md").read_text()
+    clear = text.index("which no tolerance explains | 1 on HiGHS")
+    assert clear < text.index("on the edge of the tolerance | 2 on HiGHS")
+
+
+def test_the_last_failure_is_a_range_up_to_the_next_gap_that_passed(tmp_path):
+    suite = write(tmp_path / "s.toml", 'formulations = ["gap"]\neps = [1e-7, 1e-5, 1e-4]')
+    folder = run_sweep(suite, tmp_path / "out", solvers=["highs"], report=False).folder
+    verdicts = {"1e-07": "misclassified", "1e-05": "misclassified", "0.0001": "correct"}
+    rewrite(folder, lambda row: row | {"verdict": verdicts[row["eps"]]})
+    write_report(folder)
+    assert "presolve on: 1e-05 to 0.0001" in (folder / "report.md").read_text()

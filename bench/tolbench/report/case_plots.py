@@ -117,7 +117,7 @@ def band_map(cases: pd.DataFrame, solvers: list[str]) -> Plot | None:
     )
     caption = (
         "In the band formulation, values within ε of a count as a, and a gap of δ follows. A "
-        "darker cell has more wrong answers, so look for the δ above which a column turns pale. "
+        "yellow cell has many wrong answers, so look for the δ above which a column is dark blue. "
         "Dashed lines mark τ. White cells were not run, since δ must be below ε."
     )
     return Plot("band_map", "Wrong answers with a band around a", caption, figure)

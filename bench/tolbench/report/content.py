@@ -167,7 +167,7 @@ def _sweep_grids(
 ) -> list[Grid | None]:
     statistics = [solver_statistics(solver, shared) for solver in solvers]
     return [
-        statistics_grid(frame, statistics, settings_in(plain)) if solvers else None,
+        statistics_grid(frame, statistics, settings_in(shared)) if solvers else None,
         effect_grid(plain, solvers, "encoding", "hull"),
         effect_grid(plain, solvers, "setting", "default"),
     ]

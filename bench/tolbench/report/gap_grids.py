@@ -119,11 +119,15 @@ def _gaps_cell(gaps: Gaps | None) -> Cell:
     if gaps is None:
         return _safe(gaps), ""
     if any(last.failing for last in gaps.by_setting.values()):
-        ranges = [f"{setting_name(name)}: {_range(last)}" for name, last in gaps.by_setting.items()]
+        ranges = [f"{_setting(name)}: {_range(last)}" for name, last in gaps.by_setting.items()]
         return _safe(gaps), "\n".join(ranges)
     if gaps.least_tested > gaps.safe:
         return _safe(gaps), f"not tested below {short(gaps.least_tested)}"
     return _safe(gaps), "nothing failed"
+
+
+def _setting(name: str) -> str:
+    return "presolve on" if name == "default" else setting_name(name)
 
 
 def _range(last: LastFailure) -> str:

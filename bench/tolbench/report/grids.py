@@ -75,7 +75,9 @@ def statistics_grid(frame: pd.DataFrame, statistics: list[SolverStatistics], set
 def settings_in(frame: pd.DataFrame) -> str:
     """For a figure that pools them."""
     names = distinct(unseeded_name(str(name)) for name in frame["setting"].unique())
-    return f"the setting {names[0]}" if len(names) == 1 else f"all of {some(names, 6)}"
+    if len(names) < 2:
+        return f"the setting {names[0]}" if names else "any setting"
+    return f"the settings {some(names, 6)} together"
 
 
 def _rate_cell(hits: int, total: int) -> Cell:

@@ -46,7 +46,7 @@ def in_whole_models(bugs: Mapping[str, Rate]) -> str:
     if not bugs:
         return ""
     parts = [f"{hits:,} of {total:,} on {title_of(s)}" for s, (hits, total) in bugs.items()]
-    return f"No ε prevents a solver's bugs. Whole models that show one: {listed(parts)}."
+    return f"No ε prevents a solver's bugs. Of the suite's model files, {listed(parts)} show one."
 
 
 def hunt_findings(log: HuntLog) -> list[str]:
@@ -169,9 +169,7 @@ def _bound(thresholds: Sequence[Threshold], above_bound: int) -> str:
     if above_bound:
         solvers = listed(distinct(title_of(t.solver) for t in thresholds if t.failures_above_bound))
         cases = counted(above_bound, "case")
-        return (
-            f"The safe ε did not always hold: {cases} failed above the derived bound, on {solvers}."
-        )
+        return f"The safe ε did not always hold: {cases} failed at or above it, on {solvers}."
     if any(t.bound and (t.largest_tested or 0.0) >= t.bound for t in thresholds):
         return "At the safe ε or above, no solver got a split wrong, under any setting."
     return ""

@@ -144,8 +144,7 @@ def _reason(record: Record) -> str:
     if violation >= CLEARLY_BEYOND:
         return f"Its answer violates a row by {short(violation)} times its own tolerance."
     if violation > 1:
-        excess = short(100 * (violation - 1))
-        return f"This is on the edge: its answer passes its own tolerance by only {excess}%."
+        return "This is on the edge: it violates a row by less than twice its own tolerance."
     return "Its own tolerance does not explain that."
 
 
