@@ -24,4 +24,4 @@ def test_a_failure_above_the_bound_is_prominent(results):
 
     rewrite(results, spoil)
     assert 'id="above-bound"' in write_report(results).read_text()
-    assert "failed above the derived bound, on HiGHS" in (results / "report.md").read_text()
+    assert "failed at or above it, on HiGHS" in (results / "report.md").read_text()

@@ -32,7 +32,7 @@ def test_the_numbers_in_a_sentence_agree():
     assert "weight is violated by 233" in packed
     assert "the tolerances allow only 15.3 here" in packed
     empty = check_of("wrong_ratio", solver="glpk").runs[0].explanation
-    assert "The bound of y is violated by 8, where 1e-07 is allowed." in empty
+    assert "violated by 8, at y = 0. GLPK's feasibility tolerance allows only 1e-07." in empty
     assert "times" not in packed + empty
 
 

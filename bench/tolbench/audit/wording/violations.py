@@ -37,7 +37,8 @@ def details(model: Model[mpq], run: Judged, *, returned: str = "returned") -> It
         yield f"It also violates {some(others)}."
     needed = [c.name for c in run.conflicts if c.name not in {v.name for v in explained}]
     if needed and not any(violation.switch for violation in run.violations):
-        yield f"Without that violation, {some(needed)} could not hold."
+        which = "those violations" if len(run.violations) > 1 else "that violation"
+        yield f"Without {which}, {some(needed)} could not hold."
     if run.unexplained and not _is_told(run.unexplained, explained):
         yield _unexplained(run.unexplained)
     if run.crossings:
