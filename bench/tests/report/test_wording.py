@@ -34,7 +34,7 @@ def test_one_rung_of_a_coarse_ladder_is_no_lead():
 def test_the_report_says_when_presolve_reverses_an_order(without_presolve, is_reversed):
     profiles = [profile("default", [10] * 8), profile("no-presolve", [without_presolve] * 8)]
     said = on_the_solvers(statistics=[], thresholds=[], above_bound=0, profiles=profiles, bugs={})
-    assert ("So presolve reverses the order of HiGHS and SCIP." in said) == is_reversed
+    assert ("On average, presolve reverses the order of HiGHS and SCIP." in said) == is_reversed
 
 
 def test_seeds_repeat_cases_and_the_report_says_how_much_was_chance(tmp_path):

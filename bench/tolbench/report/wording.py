@@ -38,7 +38,9 @@ def _reversal(profiles: Sequence[Profile]) -> str:
     if len(profiles) < 2:
         return ""
     pairs = [f"{title_of(a)} and {title_of(b)}" for a, b in reversals(*profiles)]
-    return f"So presolve reverses the order of {', and of '.join(pairs)}." if pairs else ""
+    if not pairs:
+        return ""
+    return f"On average, presolve reverses the order of {', and of '.join(pairs)}."
 
 
 def in_whole_models(bugs: Mapping[str, Rate]) -> str:
@@ -46,7 +48,10 @@ def in_whole_models(bugs: Mapping[str, Rate]) -> str:
     if not bugs:
         return ""
     parts = [f"{hits:,} of {total:,} on {title_of(s)}" for s, (hits, total) in bugs.items()]
-    return f"No ε prevents a solver's bugs. Of the suite's model files, {listed(parts)} show one."
+    return (
+        f"No ε prevents a solver's bugs. Of the suite's model files, {listed(parts)} show one. "
+        "That is no ranking, since it depends on the choice of files."
+    )
 
 
 def hunt_findings(log: HuntLog) -> list[str]:
