@@ -17,6 +17,11 @@ def full(value: float) -> str:
     return repr(value + 0.0).removesuffix(".0")
 
 
+def with_minus_sign(number: str) -> str:
+    """-1e-06 becomes −1e-06: only the hyphen in front is a sign."""
+    return f"−{number[1:]}" if number.startswith("-") else number
+
+
 def counted(count: int, noun: str) -> str:
     ending = "" if count == 1 else "s"
     return f"{count:,} {noun}{ending}"

@@ -51,7 +51,9 @@ def recurring_witnesses(
     points = distinct(tuple(run.answer.result.values or ()) for run in infeasible)
     points = tuple(values for values in points if len(values) == width)[-_MOST_REPEATED:]
     standard = checker.standard(UNKNOWN)
-    for each in loosest(stated) if points else ():
+    if not points:
+        return []
+    for each in loosest(stated):
         if witness := checker.exactly(None, witness_with_integers, each, standard, points):
             return [witness]
     return []

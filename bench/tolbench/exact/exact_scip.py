@@ -21,7 +21,7 @@ from tolbench.exact.rationals import ZERO
 from tolbench.exact.residuals import objective_value
 from tolbench.exact.result import UNKNOWN, ExactResult, ExactStatus
 from tolbench_solvers import Model
-from tolbench_solvers.model import INTEGRAL_KINDS
+from tolbench_solvers.model import INTEGRAL_KINDS, all_numbers
 
 VARIABLE = "TOLBENCH_EXACT_SCIP"
 """Names the program. If it is set and empty, none is used."""
@@ -64,7 +64,7 @@ def find_exact_scip() -> ExactScip | None:
 
 def can_read(model: Model[mpq]) -> bool:
     """Exact mode knows only linear rows."""
-    return not model.features() and all(map(_is_moderate, _numbers(model)))
+    return not model.features() and all(map(_is_moderate, all_numbers(model)))
 
 
 def solve_with_exact_scip(model: Model[mpq], scip: ExactScip, seconds: float) -> ExactResult:
@@ -101,14 +101,6 @@ def _run(path: str, commands: str, folder: str, seconds: float) -> str:
     except (OSError, subprocess.TimeoutExpired):
         return ""
     return done.stdout.decode(errors="replace")
-
-
-def _numbers(model: Model[mpq]) -> Iterator[mpq | float]:
-    yield from model.costs
-    for variable in model.variables:
-        yield from (variable.lower, variable.upper)
-    for row in model.rows:
-        yield from (*row.coefficients, row.lower, row.upper)
 
 
 def _is_moderate(number: mpq | float) -> bool:

@@ -33,6 +33,11 @@ def as_double(value: mpq | None) -> float | None:
     return float(max(-LARGEST_DOUBLE, min(LARGEST_DOUBLE, value)))
 
 
+def round_up_exactly(value: float, digits: int) -> mpq:
+    """`round_up`, as the decimal that it stands for: 0.002, and not the double nearest to that."""
+    return mpq(repr(round_up(value, digits)))
+
+
 def round_up(value: float, digits: int) -> float:
     """The smallest number of `digits` significant digits that is not below `value`."""
     return float(Context(digits, ROUND_CEILING).create_decimal(repr(value)))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from tolbench.formatting import figure, short
+from tolbench.formatting import figure, short, with_minus_sign
 
 _MARGIN = 0.45
 """Beyond the outermost point, as a share of the distance between the points."""
@@ -114,7 +114,7 @@ def _labeller(ends: Sequence[float], at: float | None) -> Callable[[float], str]
         if value == origin:
             return name
         if not origin:
-            return short(value).replace("-", "−", value < 0)
+            return with_minus_sign(short(value))
         if name != "a" and len(figure(value)) <= _LONGEST_NUMBER:
             return figure(value)
         return f"{name} {'+' if value > origin else '−'} {short(abs(value - origin))}"

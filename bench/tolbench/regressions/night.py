@@ -16,7 +16,7 @@ class Night(NamedTuple):
     accepted: bool
     recorded: list[str]
     history_missing: bool
-    newly_met_failures: list[Record]
+    failures_on_new_models: list[Record]
     """Those on model files that are new or edited, so that there is no old verdict to compare."""
 
     def finds_that_are(self, standing: Standing) -> list[NightFind]:

@@ -102,15 +102,15 @@ class NightJudge:
                     if find.standing is Standing.REGRESSION:
                         exported = export(self._folder, run, find.record, find.bug_report)
                         exports[find.record.case_id] = exported
-        newly_met = self._failures_on_new_models()
-        night = Night(changes, finds, exports, self._accept, [], history_missing, newly_met)
+        on_new_models = self._failures_on_new_models()
+        night = Night(changes, finds, exports, self._accept, [], history_missing, on_new_models)
         recorded = self._record(regressed=night.has_a_regression and not self._accept)
         public = {name for name, entry in self._manifest.solvers.items() if entry.publishable}
         public_night = night._replace(
             changes=self._compare(public),
             finds=[find for find in finds if find.record.solver in public],
             recorded=[solver for solver in recorded if solver in public],
-            newly_met_failures=[record for record in newly_met if record.solver in public],
+            failures_on_new_models=[record for record in on_new_models if record.solver in public],
         )
         return night._replace(recorded=recorded), public_night
 

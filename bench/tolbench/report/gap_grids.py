@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import inf
 
 from tolbench.exact.rationals import tidy
-from tolbench.formatting import counted, full, listed, short
+from tolbench.formatting import counted, full, listed, short, with_minus_sign
 from tolbench.partition.probes import strength_of
 from tolbench.partition.safe_split import margin_on
 from tolbench.partition.split import Equal, Split
@@ -88,7 +88,7 @@ def _number(value: float) -> str:
     text = full(value)
     if abs(value) >= 1e6 and float(f"{value:.3g}") == value:
         text = f"{value:.3g}".replace("e+0", "e").replace("e+", "e")
-    return text.replace("-", "−", value < 0)
+    return with_minus_sign(text)
 
 
 def _bounds(split: Split) -> str:

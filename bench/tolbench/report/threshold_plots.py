@@ -153,7 +153,7 @@ def domain_plot(thresholds: Sequence[Threshold], solvers: list[str]) -> Plot | N
     caption = (
         "Each point is a split, at the widest ε that failed. Points that rise to the right show "
         "that wider bounds, or a larger breakpoint a, need a wider ε. "
-        f"It is {encoding} under {used}."
+        f"The encoding is {encoding}, under {used}."
     )
     return Plot("domain", "Largest failing ε against the domain", caption, figure)
 

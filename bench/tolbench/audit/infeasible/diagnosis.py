@@ -46,8 +46,9 @@ def explain_infeasibility(
     point, missed = _least_miss(model, found, slacks, seconds / 2)
     if point is not None and missed:
         loosened = _loosened(model, missed)
+        amount = sum(missed.values(), ZERO)
         found = found._replace(
-            amount=sum(missed.values(), ZERO),
+            amount=amount,
             allowance=max(_allowance(model, slack, t) for slack in missed for t in stated),
             loosenings=tuple(
                 Loosening(slack.row.name, slack.side + slack.sign * by)
@@ -59,7 +60,7 @@ def explain_infeasibility(
             nearby = submodel(nearby_model(model, point), found.rows, None)
             if found.rows and find_point(nearby, seconds / 2).point is not None:
                 return found._replace(reason=ConflictReason.ROUNDED_DATA)
-        if sum(missed.values(), ZERO) <= found.allowance:
+        if amount <= found.allowance:
             return found._replace(reason=ConflictReason.BELOW_TOLERANCE)
     if raised := raised_m(model, found.rows, seconds / 2):
         return found._replace(reason=ConflictReason.SMALL_M, raised_m=raised)

@@ -116,7 +116,9 @@ class _Tester:
                     items = rest
                 else:
                     start += size
-                    self.decided_all &= size > 1 or status is not ExactStatus.UNKNOWN
+                    # Only the test of a single item shows that it is needed.
+                    if size == 1 and status is ExactStatus.UNKNOWN:
+                        self.decided_all = False
             size = min(size // 2, len(items))
         return items
 

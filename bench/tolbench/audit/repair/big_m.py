@@ -12,7 +12,7 @@ from tolbench.audit.repair.editor import Editor
 from tolbench.audit.rounded_data import significant_digits
 from tolbench.audit.thresholds import NOTABLE_LEAK, WORTHWHILE_IF_BLAMED, WORTHWHILE_OTHERWISE
 from tolbench.exact.ranges import Range, RowSide, largest
-from tolbench.exact.rationals import ZERO, double_at_least, round_up
+from tolbench.exact.rationals import ZERO, double_at_least, round_up_exactly
 from tolbench_solvers import Kind, Model
 from tolbench_solvers.model import SEMI_KINDS
 
@@ -114,7 +114,7 @@ def may_leak(side: RowSide, switch: int, fraction: mpq) -> bool:
 def plain_at_least(value: mpq) -> mpq:
     if significant_digits(value) <= _MOST_DIGITS_KEPT:
         return value
-    return mpq(repr(round_up(double_at_least(value), _DIGITS)))
+    return round_up_exactly(double_at_least(value), _DIGITS)
 
 
 def _needed(editor: Editor, member: BigM, ranges: Sequence[Range]) -> mpq | None:

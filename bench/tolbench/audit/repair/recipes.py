@@ -97,7 +97,8 @@ def suspects_of(
 def make_repair(
     model: Model[mpq], recipe: Recipe, suspects: Suspects, evidence: Evidence
 ) -> Repair:
-    repair = start = whole_steps(Repair(model), suspects.blamed)
+    with_old_ms = whole_steps(Repair(model), suspects.blamed)
+    repair = with_old_ms
     for source in Source:
         if source <= recipe.source and (ranges := evidence.ranges[source]):
             repair = smaller_ms(
@@ -112,7 +113,7 @@ def make_repair(
     if recipe.widened:
         repair = _widened(repair, evidence)
     if recipe.keeps_each_m:
-        plain = _widened(start, evidence)
+        plain = _widened(with_old_ms, evidence)
         if not 0 < _widest_gap(plain) <= WIDER_GAP_FOR_PLAINNESS * _widest_gap(repair):
             return Repair(model)
         repair = plain

@@ -10,7 +10,7 @@ from tolbench.audit.repair.editor import Editor
 from tolbench.audit.splits.epsilons import epsilon_in
 from tolbench.audit.thresholds import GAP_MARGIN, ONE_SIDED_MARGIN
 from tolbench.exact.ranges import Range, RowSide, declared_ranges, largest
-from tolbench.exact.rationals import ONE, ZERO, round_up
+from tolbench.exact.rationals import ONE, ZERO, round_up_exactly
 from tolbench.exact.residuals import row_slack
 from tolbench_solvers import Kind, Model, Tolerances
 from tolbench_solvers.model import INTEGRAL_KINDS
@@ -59,7 +59,7 @@ def _shifts_in_splits(gaps: Sequence[Gap], in_model: bool) -> dict[Limit, _Shift
         safe = gap.in_model.safe if in_model or gap.is_floor else gap.safe
         if not 0 < float(gap.width) < safe:
             continue
-        width = _one_digit(GAP_MARGIN * safe)
+        width = round_up_exactly(GAP_MARGIN * safe, 1)
         distance = width - gap.width / len(gap.shifted)
         left, right = gap.branches
         widened = gap._replace(
@@ -99,7 +99,7 @@ def _one_sided_shifts(
         if epsilon := epsilon_in(in_force):
             epsilons[limit] = epsilon
     # Any row of a proof can make up the miss, so an ε must cover the one that reaches furthest.
-    width = _one_digit(float(ONE_SIDED_MARGIN * widest))
+    width = round_up_exactly(float(ONE_SIDED_MARGIN * widest), 1)
     for limit, epsilon in epsilons.items():
         if epsilon < width:
             yield limit, _Shift(width - epsilon, width)
@@ -151,10 +151,6 @@ def _move(editor: Editor, limit: Limit, shift: _Shift, ranges: Sequence[Range]) 
     edit = Edit(EditKind.WIDER_GAP, name, shift.width, Scope.OUTSIDE_THE_GAPS, switch, shift.gap)
     editor.put(place, RowSide(terms, side, sign), edit)
     return True
-
-
-def _one_digit(width: float) -> mpq:
-    return mpq(repr(round_up(width, 1)))
 
 
 def _reach(model: Model[mpq], side: RowSide, stated: Sequence[Tolerances]) -> mpq:

@@ -61,8 +61,10 @@ def floor_gaps(model: Model[mpq]) -> Iterator[Gap]:
 def _counts(model: Model[mpq]) -> set[int]:
     """The general integers, but not those that only stage a big M: nothing asks for their value."""
     integers = {j for j, v in enumerate(model.variables) if v.kind is Kind.INTEGER}
+    if not integers:
+        return set()
     staging = set()
-    for row in all_rows(model) if integers else ():
+    for row in all_rows(model):
         others = [j for j in row.columns if model.variables[j].kind is not Kind.BINARY]
         if len(others) == 1 < len(row.columns) and others[0] in integers:
             staging.add(others[0])

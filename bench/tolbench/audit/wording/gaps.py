@@ -13,7 +13,7 @@ from tolbench.audit.thresholds import GAP_MARGIN
 from tolbench.audit.wording.remarks import Remark, rows_of
 from tolbench.audit.wording.splits import quantity_of, subject_of
 from tolbench.exact.points import common_step
-from tolbench.exact.rationals import round_up
+from tolbench.exact.rationals import round_up_exactly
 from tolbench.formatting import counted, figure, listed, short, some
 from tolbench.iterables import distinct
 from tolbench.partition.drift import Drift, Leak
@@ -103,7 +103,7 @@ def _unsafe_floor(model: Model[mpq], gaps: Sequence[Gap]) -> Remark:
 
 
 def _safe_margin(model: Model[mpq], gap: Gap) -> str:
-    margin = mpq(repr(round_up(GAP_MARGIN * gap.in_model.safe, 1)))
+    margin = round_up_exactly(GAP_MARGIN * gap.in_model.safe, 1)
     if step := common_step(model, dict(gap.expression)):
         margin = ceil(margin / step) * step
     sense, end = "<=", gap.threshold - margin

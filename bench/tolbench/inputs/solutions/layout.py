@@ -36,9 +36,19 @@ class Layout(NamedTuple):
     records: list[Record]
     name_column: int
     titles: Sequence[str]
-    is_wide: bool = False
     wide_lines: Sequence[int] = ()
     """In a wide table, the line of each column."""
+
+    @property
+    def is_wide(self) -> bool:
+        return bool(self.wide_lines)
+
+    @property
+    def width(self) -> int:
+        return max(len(record.cells) for record in self.records)
+
+    def line_of(self, record: Record, column: int) -> int:
+        return self.wide_lines[column] if self.is_wide else record.line
 
 
 def layout_of(grid: Grid, names: Names) -> Layout:
@@ -89,7 +99,7 @@ def _wide(grid: Grid, names: Names) -> Layout:
         for cells in turned
         if cells[0] in names or (any(map(is_number, cells[1:])) and not is_a_summary(cells[0]))
     ]
-    return Layout(records, 0, titles, is_wide=True, wide_lines=lines)
+    return Layout(records, 0, titles, wide_lines=lines)
 
 
 def _long(grid: Grid, name_column: int, names: Names) -> Layout:

@@ -30,7 +30,7 @@ def read_table(grid: Grid, names: Names, column: str | None = None) -> Solution:
     layout = layout_of(grid, names)
     numeric = [
         k
-        for k in range(max(len(record.cells) for record in layout.records))
+        for k in range(layout.width)
         if k != layout.name_column and any(is_number(r.cell(k)) for r in layout.records)
     ]
     chosen = _named(layout, column) if column else _value_column(layout, numeric, names)
@@ -50,7 +50,7 @@ def _entries(layout: Layout, column: int, style: Style, names: Names) -> Iterato
     for record in layout.records:
         cell = record.cell(column)
         if record.name in names or is_number(cell):
-            line = layout.wide_lines[column] if layout.is_wide else record.line
+            line = layout.line_of(record, column)
             yield Entry(record.name, reading(cell, style) or cell, line)
 
 
@@ -66,8 +66,7 @@ def _called(layout: Layout, column: int) -> str:
 
 def _named(layout: Layout, wanted: str) -> int:
     found = [k for k, title in enumerate(layout.titles) if title.lower() == wanted.strip().lower()]
-    width = max(len(record.cells) for record in layout.records)
-    if not found and wanted in map(str, range(1, width + 1)):
+    if not found and wanted in map(str, range(1, layout.width + 1)):
         found = [int(wanted) - 1]
     if len(found) != 1 or found[0] == layout.name_column:
         titles = some([repr(title[:40]) for title in layout.titles if title], 8)
@@ -144,7 +143,7 @@ def _style(
     if "." in cell and separator != ";" and _is_a_plain_decimal(layout, column, names):
         return Style.POINT
     one, other = sorted((float(reading(cell, style) or 0) for style in Style), reverse=True)
-    line = layout.wide_lines[column] if layout.is_wide else doubtful[0].line
+    line = layout.line_of(doubtful[0], column)
     raise BadSolution(
         f"{doubtful[0].name[:80]} is {cell}, which can mean {one:.12g} or {other:.12g}; save the "
         "numbers without thousands separators, or with more decimal places",

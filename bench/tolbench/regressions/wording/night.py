@@ -44,7 +44,7 @@ def night_sections(night: Night, most: int) -> list[Section]:
     warning = Section.of("Warning", [_NO_HISTORY] if night.history_missing else [])
     return [
         *([*changes, warning] if entries else [warning, *changes]),
-        Section.of("New or edited models that already fail", _newly_met(night, most)),
+        Section.of("New or edited models that already fail", _new_models(night, most)),
         Section.of("Bugs that were already there", _finds(night, Standing.ALREADY_THERE)),
         Section.of("Finds that were not compared", _finds(night, Standing.NOT_COMPARED)),
         Section.of("Reference", _reference_lines(night)),
@@ -52,8 +52,10 @@ def night_sections(night: Night, most: int) -> list[Section]:
     ]
 
 
-def _newly_met(night: Night, most: int) -> list[str]:
-    lines = [f"{describe_case(record)}: {record.verdict}" for record in night.newly_met_failures]
+def _new_models(night: Night, most: int) -> list[str]:
+    lines = [
+        f"{describe_case(record)}: {record.verdict}" for record in night.failures_on_new_models
+    ]
     if not lines:
         return []
     advice = "They have no earlier verdict, so they fail no night. tolbench audit exits 1 on them."
